@@ -1,0 +1,1 @@
+//! The actors of the head-end, the PCE and the network.

@@ -1,0 +1,1 @@
+//! The PCEP wire format.

@@ -1,0 +1,3 @@
+//! The `pcepd` program.
+
+fn main() {}
