@@ -1,1 +1,5 @@
 //! The command language and the typed configuration.
+
+mod model;
+
+pub use model::*;

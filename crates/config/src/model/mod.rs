@@ -1,0 +1,51 @@
+//! The typed configuration. Every `Default` is what SR OS has before the first command.
+
+mod lsp;
+mod mpls;
+mod pcep;
+mod policy;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::net::{Ipv4Addr, Ipv6Addr};
+
+use units::{AdminGroups, Affinities, Name};
+
+pub use lsp::*;
+pub use mpls::*;
+pub use pcep::*;
+pub use policy::*;
+
+/// All that a router is told. A clone shares its paths, LSPs and templates with the original.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Config {
+    /// The IPv4 address of the interface `system`.
+    pub system_address: Option<Ipv4Addr>,
+    /// The IPv6 address of the interface `system`.
+    pub system_address_ipv6: Option<Ipv6Addr>,
+    /// The bit number, from 0 to 31, of each administrative group.
+    pub admin_groups: BTreeMap<Name, u8>,
+    /// The policies that choose where mesh LSPs go.
+    pub policy_options: PolicyOptions,
+    /// Code points that no standard assigns, for both roles.
+    pub code_points: CodePoints,
+    /// The PCEP client.
+    pub pcc: Option<Pcc>,
+    /// The PCEP server.
+    pub pce: Option<Pce>,
+    /// The LSPs and what they are made from.
+    pub mpls: Option<Mpls>,
+}
+
+impl Config {
+    /// Which links `path` may use: by its own groups where it names any, else by its LSP's.
+    pub fn affinities(&self, lsp: &LspSettings, path: &LspPath) -> Affinities {
+        let bits = |names: &BTreeSet<Name>| -> AdminGroups {
+            names.iter().filter_map(|name| self.admin_groups.get(name).copied()).collect()
+        };
+        Affinities {
+            include_any: bits(path.include.as_ref().unwrap_or(&lsp.include)),
+            exclude_any: bits(path.exclude.as_ref().unwrap_or(&lsp.exclude)),
+            include_all: AdminGroups::default(),
+        }
+    }
+}
