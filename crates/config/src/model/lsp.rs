@@ -9,7 +9,7 @@ use units::{Bandwidth, MetricKind, Name, Priorities, SetupType};
 use super::Multipliers;
 
 /// A configured LSP.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Lsp {
     /// How it is set up, and what for.
     pub kind: LspKind,
@@ -68,7 +68,7 @@ impl LspKind {
 }
 
 /// What both an LSP and a template can set.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LspSettings {
     /// The source address, if not the system address.
     pub from: Option<IpAddr>,
@@ -241,7 +241,7 @@ pub enum FrrMethod {
 }
 
 /// Bandwidth that follows the traffic.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AutoBandwidth {
     /// The least rise that a regular adjustment follows.
     pub adjust_up: Threshold,
@@ -300,8 +300,14 @@ pub struct SampleLimit {
     pub threshold: Threshold,
 }
 
+impl Default for SampleLimit {
+    fn default() -> Self {
+        Self { samples: 1, threshold: Threshold { percent: 0, bandwidth: Bandwidth::ZERO } }
+    }
+}
+
 /// The primary or a secondary of an LSP. `None` inherits the LSP's value.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LspPath {
     /// The name of its hops in [`super::Mpls::paths`].
     pub name: Name,

@@ -16,7 +16,7 @@ pub use pcep::*;
 pub use policy::*;
 
 /// All that a router is told. A clone shares its paths, LSPs and templates with the original.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Config {
     /// The IPv4 address of the interface `system`.
     pub system_address: Option<Ipv4Addr>,

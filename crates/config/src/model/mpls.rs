@@ -1,7 +1,7 @@
 //! `configure router mpls`, but for the LSPs themselves.
 
 use std::collections::BTreeMap;
-use std::net::IpAddr;
+use std::net::{IpAddr, Ipv4Addr};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -10,7 +10,7 @@ use units::{Bandwidth, Name, Priorities, SetupType};
 use super::{AutoBandwidth, Lsp, LspKind, LspPath, LspSettings, PceReport};
 
 /// The MPLS instance.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mpls {
     /// Whether it is administratively down, and every LSP with it.
     pub shutdown: bool,
@@ -104,14 +104,14 @@ impl Default for Multipliers {
 }
 
 /// Which kinds of LSP a PCE may create.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct PceInitiated {
     /// Present if `sr-te` is configured.
     pub sr_te: Option<PceInitiatedSrTe>,
 }
 
 /// SR-TE LSPs that a PCE creates.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PceInitiatedSrTe {
     /// Whether they are administratively down.
     pub shutdown: bool,
@@ -124,7 +124,7 @@ impl Default for PceInitiatedSrTe {
 }
 
 /// A list of hops, perhaps empty, that LSPs refer to by name.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Path {
     /// Whether it is administratively down, and every LSP path that uses it.
     pub shutdown: bool,
@@ -147,8 +147,14 @@ pub struct Hop {
     pub strict: bool,
 }
 
+impl Default for Hop {
+    fn default() -> Self {
+        Self { address: Ipv4Addr::UNSPECIFIED.into(), strict: false }
+    }
+}
+
 /// The settings of LSPs that are not configured one by one.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LspTemplate {
     /// What makes LSPs from it.
     pub kind: TemplateKind,
@@ -222,7 +228,7 @@ impl TemplateKind {
 }
 
 /// How a PCE picks a template.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TemplateId {
     /// By naming no other.
     Default,
@@ -231,10 +237,16 @@ pub enum TemplateId {
 }
 
 /// Where a template's LSPs go.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum AutoLsp {
     /// To each neighbour.
     OneHop,
     /// To each router whose address these policies accept: see [`super::PolicyOptions::accepts`].
     Mesh(Vec<Name>),
+}
+
+impl Default for AutoLsp {
+    fn default() -> Self {
+        Self::Mesh(Vec::new())
+    }
 }

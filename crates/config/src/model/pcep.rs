@@ -10,7 +10,7 @@ use units::{Diversity, Name};
 const PORT: u16 = 4189;
 
 /// What a PCC and a PCE have in common.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Speaker {
     /// Whether it is administratively down.
     pub shutdown: bool,
@@ -40,7 +40,7 @@ impl Default for Speaker {
 }
 
 /// The PCEP client.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Pcc {
     /// Its state, addresses and session timers.
     pub speaker: Speaker,
@@ -89,7 +89,7 @@ pub enum StateTimerAction {
 }
 
 /// A PCE, as its client knows it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Peer {
     /// Whether it is administratively down.
     pub shutdown: bool,
@@ -106,7 +106,7 @@ impl Default for Peer {
 }
 
 /// What identifies an association group (RFC 8697). One that an LSP has joined has an ID.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Association {
     /// The association ID.
     pub id: Option<u16>,
@@ -115,7 +115,7 @@ pub struct Association {
 }
 
 /// A group of LSPs whose paths are kept apart (RFC 8800).
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct DiversityAssociation {
     /// Its ID and source.
     pub association: Association,
@@ -128,7 +128,7 @@ pub struct DiversityAssociation {
 }
 
 /// The PCEP server.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Pce {
     /// Its state, addresses and session timers.
     pub speaker: Speaker,

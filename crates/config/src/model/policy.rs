@@ -7,7 +7,7 @@ use std::net::IpAddr;
 use units::Name;
 
 /// Route policies and the prefix lists that they match.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct PolicyOptions {
     /// The prefix lists.
     pub prefix_lists: BTreeMap<Name, PrefixList>,
@@ -39,30 +39,24 @@ impl PolicyOptions {
 }
 
 /// A set of routes.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct PrefixList {
     /// Each prefix, with the lengths of the routes within it that match.
-    pub prefixes: BTreeSet<(Prefix, PrefixLengths)>,
+    pub prefixes: BTreeMap<Prefix, PrefixLengths>,
 }
 
 impl PrefixList {
     fn matches(&self, router: IpAddr) -> bool {
         let host = Prefix::host(router).length;
         self.prefixes.iter().any(|(prefix, lengths)| {
-            prefix.contains(router)
-                && match *lengths {
-                    PrefixLengths::Exact => prefix.length == host,
-                    PrefixLengths::Longer => true,
-                    PrefixLengths::Through(longest) | PrefixLengths::Range(_, longest) => {
-                        longest >= host
-                    }
-                }
+            let longest = lengths.through.unwrap_or(prefix.length);
+            prefix.contains(router) && (lengths.longer || longest.max(prefix.length) >= host)
         })
     }
 }
 
 /// The addresses that begin alike.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Prefix {
     /// One of them.
     pub address: IpAddr,
@@ -93,21 +87,17 @@ impl fmt::Display for Prefix {
     }
 }
 
-/// Which routes within a prefix match, by their length.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum PrefixLengths {
-    /// The prefix's own.
-    Exact,
-    /// That or any longer.
-    Longer,
-    /// From that to this.
-    Through(u8),
-    /// From the first to the second.
-    Range(u8, u8),
+/// Which routes within a prefix match, besides the prefix itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct PrefixLengths {
+    /// All of them.
+    pub longer: bool,
+    /// Those up to this length.
+    pub through: Option<u8>,
 }
 
 /// A route policy.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct PolicyStatement {
     /// Its entries, tried in the order of their numbers.
     pub entries: BTreeMap<u32, PolicyEntry>,
@@ -116,7 +106,7 @@ pub struct PolicyStatement {
 }
 
 /// One rule of a policy.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct PolicyEntry {
     /// A route matches if it is in one of these, or if there are none.
     pub prefix_lists: BTreeSet<Name>,
@@ -125,13 +115,14 @@ pub struct PolicyEntry {
 }
 
 /// What a policy does with a route.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum PolicyAction {
     /// Accepts it.
     Accept,
     /// Refuses it.
     Drop,
     /// Leaves it to the next entry.
+    #[default]
     NextEntry,
     /// Leaves it to the next policy.
     NextPolicy,
