@@ -21,6 +21,7 @@
 //! ```
 
 mod code;
+mod display;
 mod error_code;
 mod fault;
 mod frame;
