@@ -175,7 +175,7 @@ impl Parts {
         self.srp.take().zip(self.lsp.take()).ok_or(Fault::SrpMissing)
     }
 
-    /// The LSP object goes without its TLVs, so that the PCErr always fits in a message.
+    /// The LSP object goes without its TLVs: the PLSP-ID is all that the peer needs.
     fn into_error(self, code: ErrorCode) -> PcepError {
         let stateful = !matches!(self.within, Some(MessageType::Request | MessageType::Reply));
         PcepError {

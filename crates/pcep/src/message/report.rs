@@ -147,11 +147,11 @@ fn is_attribute(object: &Object<'_>) -> bool {
     )
 }
 
+/// METRIC objects form a list, so a repeated one starts no second set.
 fn is_repeated(set: &Attributes, body: &Body) -> bool {
     match body {
         Body::Lspa(_) => set.lspa.is_some(),
         Body::Bandwidth(_) | Body::ExistingBandwidth(_) => set.bandwidth.is_some(),
-        Body::Metric(metric) => set.find(metric.kind, metric.bound).is_some(),
         Body::Iro(_) => set.iro.is_some(),
         _ => false,
     }

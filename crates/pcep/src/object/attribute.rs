@@ -42,7 +42,7 @@ impl Attributes {
         self.find(kind.into(), false)
     }
 
-    pub(crate) fn find(&self, kind: MetricType, bound: bool) -> Option<f32> {
+    fn find(&self, kind: MetricType, bound: bool) -> Option<f32> {
         let metric = self.metrics.iter().find(|m| m.kind == kind && m.bound == bound)?;
         Some(metric.value)
     }
