@@ -131,7 +131,7 @@ fn pce() -> Commands<LspSettings> {
         ("inherit", PceReport::Inherit),
     ]);
     let reports = reports.synonym("true", "enable").synonym("false", "disable");
-    let path_group = setting("path-group", number(1..=u32::MAX).optional(), whole())
+    let path_group = setting("path-group", number(1..=u32::MAX).optional().unset_by("0"), whole())
         .inline()
         .help("The group of LSPs that the profile applies among");
     commands([
@@ -196,8 +196,12 @@ fn upkeep() -> Commands<LspSettings> {
             .help("The time between attempts to set up a path"),
         setting("retry-limit", number(0..=10_000), field!(LspSettings.retry_limit))
             .help("How many attempts may fail; 0 is for ever"),
-        setting("metric", number(0..=16_777_215).optional(), field!(LspSettings.metric))
-            .help("Its cost to those who route over it, in place of its path's"),
+        setting(
+            "metric",
+            number(1..=16_777_215).optional().unset_by("0"),
+            field!(LspSettings.metric),
+        )
+        .help("Its cost to those who route over it, in place of its path's"),
         optional("auto-bandwidth", field!(LspSettings.auto_bandwidth), auto_bandwidth().in_box())
             .help("Has its bandwidth follow its traffic"),
     ])

@@ -81,8 +81,12 @@ fn associations() -> Commands<Pcc> {
 
 fn association() -> Commands<Association> {
     commands([
-        setting("association-id", number(1..=u16::MAX).optional(), field!(Association.id))
-            .help("Its ID, which it needs before an LSP joins"),
+        setting(
+            "association-id",
+            number(1..=u16::MAX).optional().unset_by("0"),
+            field!(Association.id),
+        )
+        .help("Its ID, which it needs before an LSP joins"),
         setting("association-source", ip().optional(), field!(Association.source))
             .help("The address that its ID is unique for"),
     ])
@@ -98,8 +102,12 @@ fn diversity() -> Commands<DiversityAssociation> {
     ]);
     let strictness = choice(&[("loose", false), ("strict", true)]);
     commands([
-        setting("diversity-type", kinds.optional(), field!(DiversityAssociation.diversity))
-            .help("What the paths must not share, which it needs before an LSP joins"),
+        setting(
+            "diversity-type",
+            kinds.optional().unset_by("none"),
+            field!(DiversityAssociation.diversity),
+        )
+        .help("What the paths must not share, which it needs before an LSP joins"),
         setting("disjointness-type", strictness, field!(DiversityAssociation.strict))
             .help("Whether no path is better than one that is not disjoint"),
         flag("disjointness-reference", field!(DiversityAssociation.reference))

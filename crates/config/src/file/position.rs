@@ -21,6 +21,8 @@ struct Frame {
 pub(super) enum Opening {
     /// A classic command, with this indentation.
     Command { indent: usize },
+    /// A command that began at the root and went past `configure`, with this indentation.
+    Flat { indent: usize },
     /// A `{` on this line.
     Brace { line: usize },
     /// A prompt.
@@ -74,10 +76,15 @@ impl Position {
         self.frames.iter().rev().find_map(Frame::brace)
     }
 
+    /// Whether a classic block is open, whose lines may go on after a flat line.
+    pub(super) fn is_in_block(&self) -> bool {
+        matches!(self.frames.last(), Some(Frame { opening: Opening::Command { .. }, .. }))
+    }
+
     /// Whether a line with this indentation shows that the file indents what is in a context.
     pub(super) fn is_indented(&self, line: usize) -> bool {
         match self.frames.last().map(|frame| frame.opening) {
-            Some(Opening::Command { indent }) => line > indent,
+            Some(Opening::Command { indent } | Opening::Flat { indent }) => line > indent,
             _ => true,
         }
     }

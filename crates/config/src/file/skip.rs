@@ -43,7 +43,9 @@ impl Skip {
                 let is_exit = matches!(words.0, [word] if word.is("exit"));
                 match until {
                     Until::Outdent => (is_exit && line_indent == indent, false),
-                    _ if restarts(words) => (false, false),
+                    _ if matches!(words.0, [exit, all] if exit.is("exit") && all.is("all")) => {
+                        (false, false)
+                    }
                     Until::Exit => (true, !is_exit),
                     Until::Ours if resumes(words, position) => (false, false),
                     Until::Ours => (true, true),
@@ -54,13 +56,6 @@ impl Skip {
             words.0 = &[];
         }
         goes_on.then_some(self)
-    }
-}
-
-fn restarts(words: &Words<'_>) -> bool {
-    match words.0 {
-        [exit, all] if exit.is("exit") && all.is("all") => true,
-        _ => words.peek().is_some_and(|word| word.is("configure")),
     }
 }
 

@@ -32,8 +32,13 @@ pub(super) fn change(old: &Config, statement: &Statement) -> Result<(Config, Vec
     {
         return Err(format!("it is in use by {}", user.owner()));
     }
-    let warnings = arisen(&before.warnings, &after.warnings).map(Finding::to_string).collect();
-    Ok((new, warnings))
+    let warnings = arisen(&before.warnings, &after.warnings).map(Finding::to_string);
+    // Whoever takes something away from an entry thinks that it exists.
+    let takes_away = |edit: &Edit| edit.change.is_no() && edit.node.keyword != "shutdown";
+    let surprise = path[existing..].iter().find(|step| step.key.is_some());
+    let surprise = surprise.filter(|_| statement.edits.iter().any(takes_away));
+    let surprise = surprise.map(|entry| format!("{entry} did not exist, and was created"));
+    Ok((new, surprise.into_iter().chain(warnings).collect()))
 }
 
 fn arisen<'a>(before: &[Finding], after: &'a [Finding]) -> impl Iterator<Item = &'a Finding> {
@@ -65,10 +70,9 @@ fn check_edit(old: &Config, new: &Config, context: &[Step], edit: &Edit) -> Resu
             before.zip(model_at(new, context)).is_some_and(|(a, b)| node.value(a) != node.value(b))
         }
     };
-    let is_no = matches!(change, Change::Reset | Change::Set(Value::Flag(false)));
     for guard in &node.guards {
         if let Guard::KeptIf(holds, reason) = guard
-            && is_no
+            && change.is_no()
             && before.is_some_and(|model| holds(node.part(model)))
         {
             return Err(format!("`no {}` is refused while {reason}", node.keyword));

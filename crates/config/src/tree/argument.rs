@@ -77,6 +77,14 @@ impl<V: 'static> Argument<V> {
     }
 }
 
+impl<V: 'static> Argument<Option<V>> {
+    /// Takes `word`, which MD-CLI shows in place of no value, for the `no` form.
+    pub(crate) fn unset_by(self, word: &'static str) -> Self {
+        // Nothing reads it, and what cannot be read is stored as the default.
+        self.synonym(word, word)
+    }
+}
+
 /// One of some words, each with its meaning.
 pub(crate) fn choice<V>(words: &[(&'static str, V)]) -> Argument<V>
 where

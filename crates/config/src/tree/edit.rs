@@ -24,6 +24,16 @@ pub(crate) enum Change {
     Remove(Option<Value>),
 }
 
+impl Change {
+    /// Whether it is what a `no` form does.
+    pub(crate) fn is_no(&self) -> bool {
+        matches!(
+            self,
+            Self::Set(Value::Flag(false)) | Self::Reset | Self::Withdraw(_) | Self::Remove(_)
+        )
+    }
+}
+
 /// Creates each context of `path` that is missing, and makes the edits on the way.
 pub(crate) fn apply(config: &mut Config, path: &[Step], edits: &[Edit]) -> Result<(), String> {
     let mut model: &mut dyn Any = config;

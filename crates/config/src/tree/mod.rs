@@ -10,6 +10,10 @@ pub(crate) mod describe;
 mod edit;
 pub(crate) mod field;
 pub(crate) mod print;
+#[cfg(test)]
+mod random;
+#[cfg(test)]
+mod reference;
 mod statement;
 mod store;
 mod usage;
@@ -190,6 +194,10 @@ impl Node {
 
     pub(crate) fn is_block(&self) -> bool {
         self.has_layout(Layout::Block)
+    }
+
+    pub(crate) fn is_ignored_block(&self) -> bool {
+        matches!(self.kind, Kind::Ignored { block: Some(_) })
     }
 
     pub(crate) fn is_context(&self) -> bool {

@@ -113,7 +113,7 @@ impl Statement {
     }
 
     /// Every word that is offered here.
-    fn keywords(&self) -> impl Iterator<Item = &'static str> {
+    pub(crate) fn keywords(&self) -> impl Iterator<Item = &'static str> {
         let values = self.positional().flat_map(|(_, setting)| setting.term.words.iter().copied());
         self.named().map(|node| node.keyword).chain(values)
     }
@@ -136,7 +136,8 @@ impl Statement {
         let fitting = self.positional().find(|(_, setting)| fits(&setting.term));
         let lacking = || context.children().iter().find(|node| node.lacks(token).is_some());
         // Where only arguments can follow, the word is a wrong value for the next of them.
-        let due = || self.positional().next().filter(|_| context.has_layout(Layout::OneLine));
+        let only_arguments = context.has_layout(Layout::OneLine) && !context.is_shared();
+        let due = || self.positional().next().filter(|_| only_arguments);
         let node = |(node, _)| node;
         fitting
             .map(node)

@@ -1,16 +1,18 @@
 //! Reads a file line by line into the model.
 
+mod prompts;
+
 use super::locate::Locator;
 use super::notes::Notes;
-use super::paste::{self, Line, Whereabouts};
+use super::paste::{self, Line};
 use super::position::{Opening, Position};
 use super::skip::{Skip, Until, through_braces};
 use crate::Config;
 use crate::commands::configure;
 use crate::syntax::{
-    LONGEST_LINE, Stop, Token, Words, is_blank, is_slip_for, starts_with, tokenize, without_root,
+    LONGEST_LINE, Stop, Token, Words, is_blank, is_slip_for, tokenize, without_root,
 };
-use crate::tree::{Change, Edit, End, Spelling, Statement, Step, apply, node_at};
+use crate::tree::{Change, Edit, End, Node, Spelling, Statement, Step, apply, node_at};
 
 /// Words that begin our own sections. Where they are out of place, skipping them would hide it.
 const LANDMARKS: [&str; 5] = ["router", "pcep", "pcc", "mpls", "lsp"];
@@ -98,57 +100,6 @@ impl<'a> Reader<'a> {
         self.skip = Some((skip, self.notes.line));
     }
 
-    fn location(&mut self, path: &str) {
-        self.leave_everything();
-        let tokens: Vec<_> = tokenize(path).collect();
-        match self.statement.read(&[], &mut Words(&tokens)) {
-            Ok(End::Block | End::Complete) => {
-                self.position.jump(&self.statement.path, Opening::Implied);
-            }
-            _ => self.skip(Skip::Output),
-        }
-    }
-
-    fn prompt(&mut self, contexts: Option<&str>, command: &'a str) {
-        let words: Vec<_> = tokenize(without_root(command).1).collect();
-        let begins = |keyword| words.first().is_some_and(|word| starts_with(keyword, word.text()));
-        let lists_all = words.iter().any(|w| w.is("display-config") || w.is("configuration"));
-        let contexts = if begins("admin") && lists_all { Some("") } else { contexts };
-        let Some(contexts) = contexts else {
-            // MD-CLI has said where it is on the line before.
-            return self.typed(command, &words);
-        };
-        self.leave_everything();
-        match paste::whereabouts(contexts, &self.position.path) {
-            Whereabouts::Ours(path) => {
-                self.position.jump(&path, Opening::Implied);
-                self.typed(command, &words);
-            }
-            Whereabouts::Unnamed(keyword) if !words.is_empty() && !prints(&words) => {
-                self.notes.error(format!(
-                    "the prompt does not say which `{keyword}` this is; replace it with a \
-                     `/configure` line that does"
-                ));
-                self.skip(Skip::Output);
-            }
-            Whereabouts::Unnamed(_) => self.skip(Skip::Output),
-            Whereabouts::Elsewhere => {
-                self.notes.skipped(Token::Bare(contexts).to_string());
-                self.skip(Skip::Output);
-            }
-        }
-    }
-
-    /// Reads what was typed at a prompt.
-    fn typed(&mut self, command: &'a str, words: &[Token<'_>]) {
-        let is_any = |keywords: &[&str]| keywords.iter().any(|keyword| words[0].is(keyword));
-        if prints(words) {
-            self.skip(Skip::Output);
-        } else if !words.is_empty() && !is_any(&["info", "admin", "commit", "edit-config"]) {
-            self.commands(command);
-        }
-    }
-
     fn commands(&mut self, text: &'a str) {
         let (rooted, text) = without_root(text);
         let mut tokens = std::mem::take(&mut self.tokens);
@@ -170,8 +121,9 @@ impl<'a> Reader<'a> {
         if !in_braces && words.peek().is_some_and(|word| word.is("echo")) {
             return;
         }
+        let absolute = rooted || words.peek().is_some_and(|word| word.is("configure"));
         if let Some((skip, since)) = self.skip.take()
-            && !(rooted && matches!(skip, Skip::Block { .. }))
+            && !(absolute && matches!(skip, Skip::Block { .. }))
         {
             let rest = skip.consume(&mut words, self.indent, &mut self.position);
             self.skip = rest.map(|skip| (skip, since));
@@ -188,7 +140,6 @@ impl<'a> Reader<'a> {
                         words.advance();
                         self.position.close_brace().unwrap_or_else(|cause| self.notes.error(cause));
                     } else {
-                        let absolute = rooted || token.is("configure");
                         self.command(absolute && self.position.open_brace().is_none(), &mut words);
                     }
                 }
@@ -209,13 +160,13 @@ impl<'a> Reader<'a> {
         if let Err(cause) = outcome {
             self.notes.error(cause);
             self.locator.iter_mut().for_each(|locator| locator.saw_fault(&self.statement));
-            self.pass_over(words, absolute, None);
+            self.pass_over(words, absolute, Some(Until::Outdent));
         }
     }
 
     fn carry_out(&mut self, end: End, absolute: bool, words: &mut Words<'_>) -> Result<(), String> {
         let context = node_at(&self.statement.path);
-        let unindented = match end {
+        let block = match end {
             End::Block | End::Complete => return self.complete(&end, absolute, words),
             End::Ignored { what, .. } if self.statement.path.is_empty() => {
                 self.notes.skipped(Token::Bare(what).to_string());
@@ -224,13 +175,14 @@ impl<'a> Reader<'a> {
             End::Ignored { what, opens } => {
                 self.apply()?;
                 self.notes.warn(format!("pcepd does not act on `{what}` in `{}`", context.keyword));
-                opens.map(|_| Until::Exit)
+                let may_open = self.statement.subject.is_some_and(Node::is_ignored_block);
+                opens.map(|_| Until::Exit).or(may_open.then_some(Until::Outdent))
             }
             End::Unsupported(what) => {
                 let keyword = context.keyword;
                 self.notes.warn(format!("pcepd lacks `{what}`, so it leaves out this `{keyword}`"));
                 self.unsupported.push(self.statement.path.clone());
-                Some(Until::Exit).filter(|_| context.is_block())
+                context.is_block().then_some(Until::Exit)
             }
             End::OtherInstance(node) => {
                 self.notes.skipped(format!("`{}`", node.keyword));
@@ -239,7 +191,7 @@ impl<'a> Reader<'a> {
             End::Unknown => {
                 let word = words.peek().unwrap_or(Token::Bare(""));
                 let is_ours = LANDMARKS.iter().any(|landmark| word.is(landmark))
-                    || context.children().iter().any(|c| is_slip_for(word.text(), c.keyword));
+                    || self.statement.keywords().any(|ours| is_slip_for(word.text(), ours));
                 if !context.is_shared() || (is_ours && matches!(word, Token::Bare(_))) {
                     return Err(self.statement.unknown(word));
                 }
@@ -247,7 +199,7 @@ impl<'a> Reader<'a> {
                 Some(Until::Ours)
             }
         };
-        self.pass_over(words, absolute, unindented);
+        self.pass_over(words, absolute, block);
         Ok(())
     }
 
@@ -259,7 +211,8 @@ impl<'a> Reader<'a> {
 
     fn complete(&mut self, end: &End, absolute: bool, words: &mut Words<'_>) -> Result<(), String> {
         let (line, indent) = (self.notes.line, self.indent);
-        let is_shared = node_at(&self.statement.path).is_shared();
+        let context = node_at(&self.statement.path);
+        let is_shared = context.is_shared();
         let more_may_follow = self.position.open_brace() == Some(line);
         if let Some(extra) = words.word().filter(|_| !more_may_follow && !is_shared) {
             return Err(format!("unexpected {extra} after the end of the command"));
@@ -273,25 +226,31 @@ impl<'a> Reader<'a> {
             words.advance();
         } else if matches!(end, End::Block) && self.position.open_brace().is_none() {
             if absolute {
-                self.position.jump(&self.statement.path, Opening::Command { indent });
+                let is_flat = self.statement.path.len() > 1;
+                let opening =
+                    if is_flat { Opening::Flat { indent } } else { Opening::Command { indent } };
+                self.position.jump(&self.statement.path, opening);
             } else {
                 self.position.enter(&self.statement.path, Opening::Command { indent })?;
             }
         } else if is_shared && !more_may_follow {
-            // On SR OS, such a command may have more arguments than ours, or open a block.
-            self.pass_over(words, absolute, None);
+            // On SR OS it may have more arguments than ours, and what is one line here is a block.
+            self.pass_over(words, absolute, (!context.is_block()).then_some(Until::Outdent));
         }
         Ok(())
     }
 
-    /// Skips the rest of a command and its block, which ends as `unindented` says if it must.
-    fn pass_over(&mut self, words: &mut Words<'_>, absolute: bool, unindented: Option<Until>) {
+    /// Skips the rest of a command. It may open a `block`, which ends so if nothing is indented.
+    fn pass_over(&mut self, words: &mut Words<'_>, absolute: bool, block: Option<Until>) {
         let has_braces =
             words.0.contains(&Token::Mark('{')) || self.position.open_brace().is_some();
-        let is_indented = absolute || self.position.is_indented(self.indent);
-        let until = if is_indented { Some(Until::Outdent) } else { unindented };
-        let block = until.filter(|_| !has_braces);
-        let block = block.map(|until| Skip::Block { indent: self.indent, until });
+        let until = match block {
+            _ if has_braces || (absolute && self.position.is_in_block()) => None,
+            Some(_) if absolute || self.position.is_indented(self.indent) => Some(Until::Outdent),
+            Some(Until::Outdent) => None,
+            unindented => unindented,
+        };
+        let block = until.map(|until| Skip::Block { indent: self.indent, until });
         let braces = through_braces(0, words).filter(|_| has_braces);
         if let Some(skip) = braces.or(block) {
             self.skip(skip);
@@ -320,12 +279,6 @@ fn home_of(word: Token<'_>) -> Vec<Step> {
         path.push(step);
     }
     if node_at(&path).child(word).is_some() { path } else { Vec::new() }
-}
-
-/// Whether a typed command is followed by output that is no configuration.
-fn prints(words: &[Token<'_>]) -> bool {
-    let printers = ["show", "tools", "ping", "oam", "clear", "monitor", "tree", "pwc", "compare"];
-    words.first().is_some_and(|word| printers.iter().any(|printer| word.is(printer)))
 }
 
 fn has_odd_quotes(line: &str) -> bool {
