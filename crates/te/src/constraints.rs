@@ -121,6 +121,15 @@ impl Constraints {
             && self.bounds.admit(Totals::of(topology, links))
     }
 
+    /// With a SID for each link, the SID depth is one more bound on hops.
+    pub(crate) fn effective_bounds(&self) -> Bounds {
+        let mut bounds = self.bounds;
+        if let Some(depth) = self.max_sids {
+            bounds.tighten(MetricKind::Hops, depth.into());
+        }
+        bounds
+    }
+
     /// The first test that a link fails.
     #[inline]
     pub(crate) fn broken_rule(
@@ -156,9 +165,14 @@ impl Constraints {
     /// The most that this path can have on a link. What its tunnel holds stays its own even where
     /// the link is overbooked.
     pub(crate) fn room(&self, bookings: &Bookings, id: LinkId, link: &Link) -> Bandwidth {
-        let own =
-            self.held.iter().filter(|held| held.hold <= self.setup && held.links.contains(&id));
-        let own = own.map(|held| held.bandwidth).max().unwrap_or_default();
+        let own = self.own(id);
         (link.capacity - (bookings.firm(id, self.setup) - own)).max(own)
+    }
+
+    /// What its tunnel holds on a link, and it could not pre-empt anyway.
+    pub(crate) fn own(&self, id: LinkId) -> Bandwidth {
+        let firm = self.held.iter().filter(|held| held.hold <= self.setup);
+        let here = firm.filter(|held| held.links.contains(&id));
+        here.map(|held| held.bandwidth).max().unwrap_or_default()
     }
 }

@@ -4,7 +4,7 @@ use units::MetricKind;
 
 use crate::constraints::Rule;
 use crate::hops::Step;
-use crate::search::{Bounded, Outcome};
+use crate::search::{Bounded, Outcome, Price};
 use crate::{
     Bookings, Bounds, Constraints, Hop, HopError, HopFault, LinkId, NoPath, NodeId, Path, Topology,
 };
@@ -36,19 +36,10 @@ impl<F: Fn(LinkId) -> bool> Query<'_, F> {
         if from == to {
             Err(NoPath::SameNode)
         } else if self.constraints.hops.is_empty() {
-            self.stretch(from, to, self.bounds())
+            self.stretch(from, to, self.constraints.effective_bounds())
         } else {
             self.through_hops(from, to)
         }
-    }
-
-    /// With a SID for each link, the SID depth is one more bound on hops.
-    fn bounds(&self) -> Bounds {
-        let mut bounds = self.constraints.bounds;
-        if let Some(depth) = self.constraints.max_sids {
-            bounds.tighten(MetricKind::Hops, depth.into());
-        }
-        bounds
     }
 
     fn broken_rule(&self, link: LinkId) -> Option<Rule> {
@@ -80,8 +71,13 @@ impl<F: Fn(LinkId) -> bool> Query<'_, F> {
                 candidates.push(least);
             }
         }
-        let search = Bounded { topology: self.topology, objective, bounds };
-        match search.search(from, to, |link| self.usable(link).then(|| self.fill(link))) {
+        let search = Bounded {
+            topology: self.topology,
+            objective,
+            bounds,
+            reverse_bounds: Bounds::default(),
+        };
+        match search.search(from, to, |link| self.usable(link).then(|| self.price(link))) {
             Outcome::Found(links) => Ok(Path::new(self.topology, links)),
             Outcome::Impossible => Err(NoPath::Bounds),
             Outcome::CutShort => {
@@ -92,15 +88,15 @@ impl<F: Fn(LinkId) -> bool> Query<'_, F> {
         }
     }
 
-    /// How full a link would be with this path on it, where that breaks ties.
-    fn fill(&self, id: LinkId) -> u32 {
-        if !self.constraints.least_fill {
-            return 0;
-        }
+    fn price(&self, id: LinkId) -> Price {
         let link = self.topology.link(id);
+        let cost = link.metric(self.constraints.objective).into();
+        if !self.constraints.least_fill {
+            return Price { cost, fill: 0 };
+        }
         let left = self.constraints.room(self.bookings, id, link) - self.constraints.bandwidth;
         let free = left.bps() as f64 / link.capacity.bps().max(1) as f64;
-        ((1.0 - free) * f64::from(u32::MAX)) as u32
+        Price { cost, fill: ((1.0 - free) * f64::from(u32::MAX)) as u32 }
     }
 
     fn through_hops(&self, from: NodeId, to: NodeId) -> Result<Path, NoPath> {
@@ -134,7 +130,12 @@ impl<F: Fn(LinkId) -> bool> Query<'_, F> {
                 ..Path::new(topology, links)
             };
         }
-        match self.bounds().iter().find(|&(metric, bound)| path.totals[metric] > bound) {
+        match self
+            .constraints
+            .effective_bounds()
+            .iter()
+            .find(|&(metric, bound)| path.totals[metric] > bound)
+        {
             Some((metric, bound)) => Err(self.exceeded(metric, bound, path.totals[metric])),
             None => Ok(path),
         }
@@ -156,7 +157,7 @@ impl<F: Fn(LinkId) -> bool> Query<'_, F> {
         };
         let query = Query { topology, bookings, constraints, allowed };
         let mut left = Bounds::default();
-        for (metric, bound) in self.bounds().iter() {
+        for (metric, bound) in self.constraints.effective_bounds().iter() {
             left.tighten(metric, bound.saturating_sub(so_far.totals[metric]));
         }
         let unbounded = || query.shortest(from, to, constraints.objective);

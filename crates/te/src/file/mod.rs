@@ -3,10 +3,12 @@
 mod derive;
 mod read;
 mod value;
+mod write;
 
 use std::fmt;
 
 use crate::{NodeId, Topology};
+use read::Demands;
 
 /// Traffic between two nodes, from a file's `graph.demands`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,11 +58,17 @@ impl Topology {
 
     /// Reads a topology file.
     pub fn from_json(text: &str) -> Result<Self, FileError> {
-        Self::from_json_with_demands(text).map(|(topology, _)| topology)
+        read::read(text, Demands::Skip).map(|(topology, _)| topology)
     }
 
     /// Reads a topology file and its traffic matrix, which is empty if it has none.
     pub fn from_json_with_demands(text: &str) -> Result<(Self, Vec<Demand>), FileError> {
-        read::read(text).map_err(|problems| FileError { problems })
+        read::read(text, Demands::Read)
+    }
+
+    /// The canonical file for this topology, with every derived value spelled out and without
+    /// what is withdrawn.
+    pub fn to_json(&self) -> String {
+        write::write(self)
     }
 }

@@ -9,14 +9,21 @@ use units::Name;
 
 use super::derive::Pools;
 use super::value::{self, Object};
-use super::{Demand, Problem};
+use super::{Demand, FileError, Problem};
 use crate::{Builder, Conflict, Link, Node, NodeId, Topology};
 
 const MAX_NODES: usize = 100_000;
 const MAX_EDGES: usize = 250_000;
 
-pub(super) fn read(text: &str) -> Result<(Topology, Vec<Demand>), Vec<Problem>> {
-    let fields = parse(text).map_err(|problem| vec![problem])?;
+/// A fault in the traffic matrix must not stop a caller that has no use for it.
+#[derive(PartialEq, Eq)]
+pub(super) enum Demands {
+    Read,
+    Skip,
+}
+
+pub(super) fn read(text: &str, demands: Demands) -> Result<(Topology, Vec<Demand>), FileError> {
+    let fields = parse(text).map_err(|problem| FileError { problems: vec![problem] })?;
     let mut problems = Vec::new();
     let mut top = Object { place: String::new(), fields: &fields, problems: &mut problems };
     let edges_key = if fields.contains_key("links") { "links" } else { "edges" };
@@ -27,7 +34,7 @@ pub(super) fn read(text: &str) -> Result<(Topology, Vec<Demand>), Vec<Problem>> 
     let nodes = limited_list(&mut top, "nodes", MAX_NODES);
     let edges = limited_list(&mut top, edges_key, MAX_EDGES);
     let graph = top.optional("graph", value::object);
-    let (Some(nodes), Some(edges)) = (nodes, edges) else { return Err(problems) };
+    let (Some(nodes), Some(edges)) = (nodes, edges) else { return Err(FileError { problems }) };
 
     let mut builder = Builder::default();
     let mut matrix = None;
@@ -37,7 +44,9 @@ pub(super) fn read(text: &str) -> Result<(Topology, Vec<Demand>), Vec<Problem>> 
         if let Some(base) = graph.optional("srgb_base", value::label) {
             builder.srgb_base = base.get();
         }
-        matrix = graph.optional("demands", value::object);
+        if demands == Demands::Read {
+            matrix = graph.optional("demands", value::object);
+        }
     }
     let pools = Pools::new(builder.srgb_base, nodes.iter().chain(edges));
     let (ids, unpaired) = Default::default();
@@ -45,7 +54,11 @@ pub(super) fn read(text: &str) -> Result<(Topology, Vec<Demand>), Vec<Problem>> 
     each_object("nodes", nodes, &mut problems, |node| reader.node(node));
     each_object(edges_key, edges, &mut problems, |edge| reader.edge(edge));
     let demands = matrix.map(|matrix| reader.demands(matrix, &mut problems)).unwrap_or_default();
-    if problems.is_empty() { Ok((reader.builder.build(), demands)) } else { Err(problems) }
+    if problems.is_empty() {
+        Ok((reader.builder.build(), demands))
+    } else {
+        Err(FileError { problems })
+    }
 }
 
 fn parse(text: &str) -> Result<Map<String, Value>, Problem> {

@@ -11,8 +11,11 @@ use units::MetricKind;
 
 use crate::{Bounds, LinkId, NodeId, Topology, Totals};
 
-/// Labels made plus labels compared.
-const WORK_LIMIT: usize = 2_000_000;
+/// In comparisons of two labels.
+const WORK_LIMIT: usize = 4_000_000;
+
+/// What making a label counts for, which also limits memory.
+const LABEL_WORK: usize = 16;
 
 pub(crate) enum Outcome {
     Found(Vec<LinkId>),
@@ -20,13 +23,23 @@ pub(crate) enum Outcome {
     CutShort,
 }
 
+/// What it costs to cross a link.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Price {
+    /// At least the link's length by the objective.
+    pub(crate) cost: u64,
+    /// Of equally cheap paths, the one whose highest fill is lowest wins.
+    pub(crate) fill: u32,
+}
+
 /// One way of reaching a node.
 #[derive(Clone, Copy)]
 struct Label {
     node: NodeId,
+    price: Price,
     totals: Totals,
-    /// That of its fullest link.
-    fill: u32,
+    /// Of the same way back.
+    reverse_totals: Totals,
     /// The label that it extends, and by which link.
     parent: Option<(usize, LinkId)>,
 }
@@ -35,24 +48,45 @@ pub(crate) struct Bounded<'a> {
     pub(crate) topology: &'a Topology,
     pub(crate) objective: MetricKind,
     pub(crate) bounds: Bounds,
+    /// For a bidirectional path, the bounds on the way back.
+    pub(crate) reverse_bounds: Bounds,
 }
 
 impl Bounded<'_> {
-    /// `fill` is `None` for a link that may not be used. Of equally short paths, the one whose
-    /// highest fill is lowest wins.
+    /// [`search`](Self::search), with no tie-break and a short cut where the bounds do not bite.
+    pub(crate) fn cheapest(
+        &self,
+        from: NodeId,
+        to: NodeId,
+        cost: impl Fn(LinkId) -> Option<u64>,
+    ) -> Outcome {
+        match self.topology.metric(self.objective).cheapest(from, to, &cost) {
+            None => Outcome::Impossible,
+            Some(links) if self.admits(&links) => Outcome::Found(links),
+            Some(_) => self.search(from, to, |link| Some(Price { cost: cost(link)?, fill: 0 })),
+        }
+    }
+
+    pub(crate) fn admits(&self, links: &[LinkId]) -> bool {
+        let back = links.iter().fold(Totals::default(), |sum, &link| self.add_reverse(sum, link));
+        self.bounds.admit(Totals::of(self.topology, links)) && self.reverse_bounds.admit(back)
+    }
+
+    /// `price` is `None` for a link that may not be used.
     pub(crate) fn search(
         &self,
         from: NodeId,
         to: NodeId,
-        fill: impl Fn(LinkId) -> Option<u32>,
+        price: impl Fn(LinkId) -> Option<Price>,
     ) -> Outcome {
         let metric = self.topology.metric(self.objective);
         let remaining = metric.estimate_to(to);
         let within_reach = self.within_reach(to);
+        let (price_so_far, totals, reverse_totals) = Default::default();
         let mut labels =
-            vec![Label { node: from, totals: Totals::default(), fill: 0, parent: None }];
+            vec![Label { node: from, price: price_so_far, totals, reverse_totals, parent: None }];
         let mut queue = BinaryHeap::from([Reverse((0, 0, 0, 0))]);
-        let mut settled = FxHashMap::<NodeId, Vec<Label>>::default();
+        let mut settled = FxHashMap::<NodeId, Vec<usize>>::default();
         let mut work = 0;
         while let Some(Reverse((.., at))) = queue.pop() {
             let label = labels[at];
@@ -61,31 +95,43 @@ impl Bounded<'_> {
             }
             let rivals = settled.entry(label.node).or_default();
             work += rivals.len();
-            if work > WORK_LIMIT {
+            if work + LABEL_WORK * labels.len() > WORK_LIMIT {
                 return Outcome::CutShort;
             }
-            // Labels leave the queue best first, so the rivals are no worse on the objective.
-            if rivals.iter().any(|rival| self.no_longer(rival.totals, label.totals)) {
+            // Labels leave the queue cheapest first, so the rivals are no dearer.
+            if rivals.iter().any(|&rival| self.no_longer(&labels[rival], &label)) {
                 continue;
             }
-            rivals.push(label);
+            rivals.push(at);
             for edge in metric.outgoing.edges(label.node) {
                 let (node, totals) = (edge.neighbour, label.totals + self.topology.link(edge.link));
+                let reverse_totals = self.add_reverse(label.reverse_totals, edge.link);
                 if within_reach(node, totals)
-                    && let Some(fill) = fill(edge.link).map(|fill| fill.max(label.fill))
+                    && self.reverse_bounds.admit(reverse_totals)
+                    && let Some(step) = price(edge.link)
                 {
-                    let total = totals[self.objective] + remaining(node);
-                    queue.push(Reverse((total, fill, totals.hops, labels.len())));
-                    labels.push(Label { node, totals, fill, parent: Some((at, edge.link)) });
-                    work += 4;
+                    let (cost, fill) =
+                        (label.price.cost + step.cost, label.price.fill.max(step.fill));
+                    queue.push(Reverse((cost + remaining(node), fill, totals.hops, labels.len())));
+                    let (price, parent) = (Price { cost, fill }, Some((at, edge.link)));
+                    labels.push(Label { node, price, totals, reverse_totals, parent });
                 }
             }
         }
         Outcome::Impossible
     }
 
-    fn no_longer(&self, one: Totals, other: Totals) -> bool {
-        self.bounds.iter().all(|(kind, _)| one[kind] <= other[kind])
+    fn add_reverse(&self, sum: Totals, link: LinkId) -> Totals {
+        let bounded = self.reverse_bounds != Bounds::default();
+        let reverse = self.topology.link(link).reverse.filter(|_| bounded);
+        reverse.map_or(sum, |reverse| sum + self.topology.link(reverse))
+    }
+
+    fn no_longer(&self, one: &Label, other: &Label) -> bool {
+        let within =
+            |bounds: Bounds, a: Totals, b: Totals| bounds.iter().all(|(k, _)| a[k] <= b[k]);
+        within(self.bounds, one.totals, other.totals)
+            && within(self.reverse_bounds, one.reverse_totals, other.reverse_totals)
     }
 
     /// Whether a path that has come so far may still reach `to` within the bounds.

@@ -10,13 +10,14 @@ mod graph;
 mod landmarks;
 mod tree;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::OnceLock;
 
 use units::MetricKind;
 
-pub(crate) use bounded::{Bounded, Outcome};
-use graph::Graph;
+pub(crate) use bounded::{Bounded, Outcome, Price};
+use graph::{Edge, Graph};
 use landmarks::Landmarks;
 use tree::Forest;
 pub(crate) use tree::Tree;
@@ -66,12 +67,23 @@ impl Metric {
                 return Some(links);
             }
         }
-        let cost = |edge: &graph::Edge| usable(edge.link).then_some(edge.cost.into());
+        let cost = |edge: &Edge| usable(edge.link).then_some(edge.cost.into());
         dijkstra::path(&self.outgoing, from, to, self.estimate_to(to), cost)
     }
 
+    /// The cheapest path, where `price` is `None` for a link that may not be used, and otherwise
+    /// at least its length.
+    pub(crate) fn cheapest(
+        &self,
+        from: NodeId,
+        to: NodeId,
+        price: impl Fn(LinkId) -> Option<u64>,
+    ) -> Option<Vec<LinkId>> {
+        dijkstra::path(&self.outgoing, from, to, self.estimate_to(to), |edge| price(edge.link))
+    }
+
     /// The shortest paths from `root` to everywhere.
-    pub(crate) fn tree(&self, root: NodeId) -> std::borrow::Cow<'_, Tree> {
+    pub(crate) fn tree(&self, root: NodeId) -> Cow<'_, Tree> {
         self.forest.tree(&self.outgoing, root)
     }
 

@@ -146,6 +146,11 @@ impl Topology {
         self.index.between.get(&(from, to)).map_or(&[], Vec::as_slice)
     }
 
+    /// The same way back, if every link has a reverse.
+    pub fn reversed(&self, links: &[LinkId]) -> Option<Vec<LinkId>> {
+        links.iter().rev().map(|&link| self.link(link).reverse).collect()
+    }
+
     /// Fails or restores one direction of a link. A withdrawn link stays down.
     pub fn set_up(&mut self, id: LinkId, up: bool) {
         let link = self.edit(id);

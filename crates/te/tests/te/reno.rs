@@ -1,29 +1,16 @@
 //! The example network, whose answers can be read off its map.
 
-use std::net::IpAddr;
-
 use te::*;
 use units::{AdminGroups, Bandwidth, Label, MetricKind, Priority};
 
-struct Reno {
-    topology: Topology,
-    bookings: Bookings,
+use crate::network::{Network, ip, needing};
+
+fn reno() -> Network {
+    Network::read(include_str!("../../../../examples/reno-atlanta.json"))
 }
 
-impl Reno {
-    fn new() -> Self {
-        let text = include_str!("../../../../examples/reno-atlanta.json");
-        Self { topology: Topology::from_json(text).unwrap(), bookings: Bookings::default() }
-    }
-
-    fn node(&self, name: &str) -> NodeId {
-        self.topology.node_by_name(&name.into()).unwrap()
-    }
-
-    fn link(&self, from: &str, to: &str) -> LinkId {
-        self.topology.links_between(self.node(from), self.node(to))[0]
-    }
-
+/// From Reno to Atlanta.
+impl Network {
     fn cspf(&self, constraints: &Constraints) -> Result<Path, NoPath> {
         cspf(&self.topology, &self.bookings, self.node("Reno"), self.node("Atlanta"), constraints)
     }
@@ -46,10 +33,6 @@ impl Reno {
 const SOUTH: &str = "R199 R185 R223 Atlanta";
 const NORTH: &str = "R199 R198 R184 R221 R223 Atlanta";
 
-fn ip(text: &str) -> IpAddr {
-    text.parse().unwrap()
-}
-
 fn strict(address: &str) -> Hop {
     Hop { address: ip(address), strict: true }
 }
@@ -68,13 +51,9 @@ fn without_groups(bits: &[u8]) -> Constraints {
     constraints
 }
 
-fn needing(mbps: u64) -> Constraints {
-    Constraints { bandwidth: Bandwidth::from_mbps(mbps), ..Constraints::default() }
-}
-
 #[test]
 fn admin_groups_choose_between_metrics_40_and_60() {
-    let reno = Reno::new();
+    let reno = reno();
     for (excluded, route, metric) in [(1, SOUTH, 40), (2, NORTH, 60)] {
         let path = reno.cspf(&without_groups(&[excluded])).unwrap();
         assert_eq!((reno.route(&path.links).as_str(), path.totals.igp), (route, metric));
@@ -83,7 +62,7 @@ fn admin_groups_choose_between_metrics_40_and_60() {
 
 #[test]
 fn no_path_names_the_constraint() {
-    let mut reno = Reno::new();
+    let mut reno = reno();
     assert_eq!(reno.why_not(&without_groups(&[1, 2])), "no path keeps to the admin groups");
     assert_eq!(
         reno.why_not(&needing(1001)),
@@ -110,7 +89,7 @@ fn no_path_names_the_constraint() {
 
 #[test]
 fn bandwidth_that_is_held_more_weakly_can_be_taken() {
-    let mut reno = Reno::new();
+    let mut reno = reno();
     let (link, rate) = ([reno.link("R199", "R185")], Bandwidth::from_mbps(600));
     let level = |level| Priority::new(level).unwrap();
     reno.bookings.book(&link, rate, level(4));
@@ -126,7 +105,7 @@ fn bandwidth_that_is_held_more_weakly_can_be_taken() {
 
 #[test]
 fn a_tunnel_shares_the_bandwidth_that_it_holds() {
-    let mut reno = Reno::new();
+    let mut reno = reno();
     let links = reno.cspf(&needing(600)).unwrap().links;
     let held =
         Reservation { links, bandwidth: Bandwidth::from_mbps(600), hold: Priority::STRONGEST };
@@ -138,7 +117,7 @@ fn a_tunnel_shares_the_bandwidth_that_it_holds() {
 
 #[test]
 fn least_fill_breaks_only_ties() {
-    let mut reno = Reno::new();
+    let mut reno = reno();
     let south = reno.link("R199", "R185");
     reno.bookings.book(&[south], Bandwidth::from_mbps(100), Priority::STRONGEST);
     let constraints = Constraints { least_fill: true, ..needing(1) };
@@ -150,7 +129,7 @@ fn least_fill_breaks_only_ties() {
 
 #[test]
 fn cspf_passes_the_hops_in_order() {
-    let reno = Reno::new();
+    let reno = reno();
     let through = |hops: &[Hop]| Constraints { hops: hops.to_vec(), ..Constraints::default() };
     let north = through(&[strict("10.202.5.199"), loose("192.168.48.184")]);
     assert_eq!(reno.route(&reno.cspf(&north).unwrap().links), NORTH);
@@ -169,7 +148,7 @@ fn cspf_passes_the_hops_in_order() {
 
 #[test]
 fn hop_to_label_gives_node_sids_for_loose_hops_and_adjacency_sids_for_strict_ones() {
-    let reno = Reno::new();
+    let reno = reno();
     let translate = |hops: &[Hop]| {
         hop_to_label(&reno.topology, reno.node("Reno"), reno.node("Atlanta"), hops).unwrap()
     };
@@ -182,7 +161,7 @@ fn hop_to_label_gives_node_sids_for_loose_hops_and_adjacency_sids_for_strict_one
 
 #[test]
 fn compression_fits_a_path_that_adjacency_sids_do_not() {
-    let reno = Reno::new();
+    let reno = reno();
     let constraints = Constraints { max_sids: Some(2), ..without_groups(&[2]) };
     let refused = reno.sr_path(&constraints, Sids::Adjacency);
     assert_eq!(refused, Err(NoPath::SidDepth { limit: 2, needed: 6 }));
@@ -192,7 +171,7 @@ fn compression_fits_a_path_that_adjacency_sids_do_not() {
 
 #[test]
 fn segments_of_every_form_lead_over_the_links_in_use() {
-    let mut reno = Reno::new();
+    let mut reno = reno();
     let segments = [
         SegmentRef::Label(Label::new(524_288).unwrap()),
         SegmentRef::Adjacency { local: ip("10.0.9.199"), remote: ip("10.0.9.198") },
@@ -210,10 +189,10 @@ fn segments_of_every_form_lead_over_the_links_in_use() {
 
 #[test]
 fn a_loose_hop_follows_the_igp_around_a_failure() {
-    let mut reno = Reno::new();
+    let mut reno = reno();
     let hops = [strict("192.168.48.194"), strict("192.168.48.199"), loose("192.168.48.224")];
     let route =
-        |reno: &Reno| reno.route(&follow_hops(&reno.topology, reno.node("Reno"), hops).unwrap());
+        |reno: &Network| reno.route(&follow_hops(&reno.topology, reno.node("Reno"), hops).unwrap());
     assert_eq!(route(&reno), SOUTH);
     reno.topology.set_up(reno.link("R185", "R223"), false);
     assert_eq!(route(&reno), NORTH);
