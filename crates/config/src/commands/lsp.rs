@@ -37,6 +37,7 @@ pub(super) fn lsp() -> Commands<Lsp> {
     ]))
     .shutdown(field!(Lsp.shutdown))
     .rule(is_complete)
+    .rule(has_a_source_of_its_family)
     .rule(suits_its_kind)
     .rule(suits_the_pce)
     .ignoring("exclude-node p2mp-id")
@@ -54,6 +55,25 @@ fn is_complete(lsp: &Lsp, report: &mut Report<'_>) {
         && lsp.secondaries.iter().any(|secondary| secondary.name == primary.name)
     {
         report.error("secondary", "a path cannot be both its primary and a secondary");
+    }
+}
+
+fn has_a_source_of_its_family(lsp: &Lsp, report: &mut Report<'_>) {
+    let Some(to) = lsp.to else { return };
+    let Config { system_address: ipv4, system_address_ipv6: ipv6, .. } = report.config;
+    let only_the_other = if to.is_ipv4() {
+        ipv4.is_none() && ipv6.is_some()
+    } else {
+        ipv6.is_none() && ipv4.is_some()
+    };
+    match lsp.settings.from {
+        Some(from) if from.is_ipv4() != to.is_ipv4() => {
+            report.error("from", "`from` and `to` are of different address families");
+        }
+        None if only_the_other => {
+            report.warn("to", "the system has no address of the family of `to`")
+        }
+        _ => {}
     }
 }
 

@@ -9,6 +9,7 @@ mod skip;
 
 use std::fmt;
 
+use crate::syntax::is_blank;
 use crate::tree::check::Report;
 use crate::{Config, DecodeError, LARGEST_FILE};
 use locate::Locator;
@@ -50,9 +51,14 @@ pub struct Rejected {
 
 /// Reads classic, flat or MD-CLI text: a file of ours, a router's, or a copy from a terminal.
 pub fn parse(text: &str) -> Result<Parsed, Rejected> {
+    let whole_file =
+        |message| Rejected { errors: vec![Diagnostic { line: 1, message }], warnings: Vec::new() };
     if text.len() > LARGEST_FILE {
-        let too_large = Diagnostic { line: 1, message: DecodeError::TooLarge.to_string() };
-        return Err(Rejected { errors: vec![too_large], warnings: Vec::new() });
+        return Err(whole_file(DecodeError::TooLarge.to_string()));
+    }
+    // More likely a failed copy than a wish to delete everything.
+    if text.chars().all(is_blank) {
+        return Err(whole_file("the file is empty".to_owned()));
     }
     let (config, notes) = Reader::new(None).read(text);
     let (mut errors, mut warnings) = notes.into_errors_and_warnings();

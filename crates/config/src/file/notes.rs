@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::Diagnostic;
+use crate::syntax::Token;
+use crate::tree::Step;
 use crate::tree::check::MOST_FINDINGS;
 
 /// How many of the skipped sections the summary names.
@@ -40,7 +42,14 @@ impl Notes {
         self.warnings.entry(message).or_insert((self.line, 0)).1 += 1;
     }
 
-    pub(super) fn skipped(&mut self, section: String) {
+    /// Notes the foreign command `word`, in the context at the end of `path`.
+    pub(super) fn skipped(&mut self, path: &[Step], word: &str) {
+        let section = match path {
+            [_, .., context] => {
+                Token::Bare(&format!("{} {word}", context.node.keyword)).to_string()
+            }
+            _ => Token::Bare(word).to_string(),
+        };
         self.first_skipped.get_or_insert(self.line);
         if self.skipped.len() <= NAMED_SECTIONS && !self.skipped.contains(&section) {
             self.skipped.push(section);

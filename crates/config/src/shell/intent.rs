@@ -7,7 +7,7 @@ use super::operations::Match;
 use super::{Arguments, Filter, Operations, Shell};
 use crate::Config;
 use crate::commands::configure;
-use crate::syntax::{Hint, Pick, Stop, Token, Words, ambiguous, did_you_mean, pick};
+use crate::syntax::{Hint, Pick, Stop, Token, Words, ambiguous, did_you_mean, is_slip_for, pick};
 use crate::tree::{End, Spelling, Statement, Step};
 
 /// A line that has been understood, but not carried out.
@@ -75,12 +75,13 @@ impl<T: Clone> Shell<T> {
         }
         let keywords = || local.iter().chain(&global).filter_map(Hint::as_keyword);
         let is_local = |keyword| local.iter().any(|hint| hint.as_keyword() == Some(keyword));
+        let is_slip = |keyword| !is_local(keyword) && is_slip_for(first.text(), keyword);
         match pick(first, keywords()) {
             Pick::Exact(keyword) | Pick::Abbreviated(keyword) if !is_local(keyword) => {
                 self.read_global(keyword, words, config)
             }
             Pick::Ambiguous(keywords) => Err(ambiguous(first, &keywords).into()),
-            Pick::Nothing if from.is_root() => {
+            Pick::Nothing if from.is_root() || keywords().any(is_slip) => {
                 let nearest = did_you_mean(first.text(), keywords());
                 Err(format!("{first} is not a command{nearest}").into())
             }

@@ -303,8 +303,9 @@ impl Statement {
         let advice = match outer.find(owns).filter(|_| !self.has_moved()) {
             Some(owner) => format!("; it belongs in `{}`, so is an `exit` missing?", owner.keyword),
             None => {
+                let exit = (!self.has_moved()).then_some("exit");
                 let others = context.children().iter().flat_map(|n| [Some(n.keyword), n.md]);
-                let valid = self.keywords().chain(["no", "exit"]).chain(others.flatten());
+                let valid = self.keywords().chain(exit).chain(others.flatten());
                 did_you_mean(token.text(), valid)
             }
         };

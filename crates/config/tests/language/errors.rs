@@ -52,6 +52,17 @@ fn a_slip_in_the_name_of_a_section_is_not_skipped_as_foreign() {
 }
 
 #[test]
+fn an_empty_file_is_refused() {
+    assert_eq!(errors(" \n"), ["line 1: the file is empty"]);
+}
+
+#[test]
+fn an_lsp_without_a_source_of_its_family_is_a_warning() {
+    let warnings = parse(&RENO.replace("192.168.48.224", "2001:db8::4")).unwrap().warnings;
+    assert!(warnings[0].line == 29 && warnings[0].message.contains("family"), "{warnings:?}");
+}
+
+#[test]
 fn a_missing_exit_is_named() {
     let found = errors("configure router mpls\n  path a\n  lsp b\n");
     assert!(found[0].ends_with("it belongs in `mpls`, so is an `exit` missing?"), "{found:?}");
@@ -68,6 +79,7 @@ fn what_cannot_work_is_an_error() {
         ("pcep pcc pce-associations diversity apart no diversity-type", "no `diversity-type`"),
         ("no interface system", "LSPs need a system address"),
         ("mpls lsp new no shutdown", "needs a `to` address"),
+        ("mpls lsp gold from 2001:db8::1", "different address families"),
         ("mpls lsp new pce-control", "needs `cspf`"),
         ("mpls lsp new bypass-only pce-report enable", "takes no PCE command"),
         ("mpls lsp gold primary any", "at most 1"),

@@ -51,7 +51,7 @@ impl Session {
 #[test]
 fn a_classic_file_can_be_typed_line_by_line() {
     for text in [RENO.to_owned(), load(RENO).to_string()] {
-        let mut session = Session::on("");
+        let mut session = Session::on("configure");
         session.run(&text);
         assert_eq!(session.config, load(RENO));
     }
@@ -154,6 +154,14 @@ fn a_no_form_that_creates_its_entry_says_so() {
     let warning = session.run("configure router mpls lsp glod no pce-control");
     assert_eq!(warning, "lsp \"glod\" did not exist, and was created");
     assert_eq!(session.run("configure router mpls path new no shutdown"), "");
+}
+
+#[test]
+fn the_nearest_word_may_be_one_that_is_valid_anywhere() {
+    let mut session = Session::on(SAVED);
+    session.run("configure router mpls");
+    assert_eq!(session.refusal("shwo version"), "`shwo` is not a command; did you mean `show`?");
+    assert_eq!(session.refusal("lsp gold exit"), "`exit` is not a command in `lsp`");
 }
 
 #[test]

@@ -169,7 +169,7 @@ impl<'a> Reader<'a> {
         let block = match end {
             End::Block | End::Complete => return self.complete(&end, absolute, words),
             End::Ignored { what, .. } if self.statement.path.is_empty() => {
-                self.notes.skipped(Token::Bare(what).to_string());
+                self.notes.skipped(&[], what);
                 Some(Until::Ours)
             }
             End::Ignored { what, opens } => {
@@ -185,7 +185,7 @@ impl<'a> Reader<'a> {
                 context.is_block().then_some(Until::Exit)
             }
             End::OtherInstance(node) => {
-                self.notes.skipped(format!("`{}`", node.keyword));
+                self.notes.skipped(&self.statement.path, node.keyword);
                 Some(Until::Ours)
             }
             End::Unknown => {
@@ -195,7 +195,7 @@ impl<'a> Reader<'a> {
                 if !context.is_shared() || (is_ours && matches!(word, Token::Bare(_))) {
                     return Err(self.statement.unknown(word));
                 }
-                self.notes.skipped(word.to_string());
+                self.notes.skipped(&self.statement.path, word.text());
                 Some(Until::Ours)
             }
         };

@@ -43,7 +43,7 @@ impl<'a> Reader<'a> {
             }
             Whereabouts::Unnamed(_) => self.skip(Skip::Output),
             Whereabouts::Elsewhere => {
-                self.notes.skipped(Token::Bare(contexts).to_string());
+                self.notes.skipped(&[], contexts);
                 self.skip(Skip::Output);
             }
         }
