@@ -139,20 +139,52 @@ impl<'a> Search<'a> {
         None
     }
 
-    /// Out of work: the best valid state that was met, or else what a dive finds.
+    /// Out of work: the best valid state that was met or that taking turns gives, or else a dive.
     fn salvage(
         &mut self,
         strands: &[Strand<'a>],
         level: Option<Diversity>,
-        states: Vec<State>,
+        mut states: Vec<State>,
     ) -> Option<Routes> {
         self.incomplete = true;
         self.allow_work();
-        let valid = |state: &&State| conflict::first(strands, &state.routes, level, &[]).is_none();
-        match states.iter().filter(valid).min_by_key(|state| state.cost()) {
-            Some(state) => Some(state.routes.clone()),
-            None => self.dive(strands, level, states.into_iter().next()?, false),
+        let root = states.first()?.clone();
+        let firsts = 0..strands.len();
+        states
+            .extend(firsts.filter_map(|first| self.in_turn(strands, level?, root.clone(), first)));
+        let valid = |state: &State| conflict::first(strands, &state.routes, level, &[]).is_none();
+        let best = states.into_iter().filter(valid).min_by_key(State::cost);
+        best.map(|state| state.routes).or_else(|| self.dive(strands, level, root, false))
+    }
+
+    /// Starting with the strand `first`, each avoids all that the ones before it took, and leaves
+    /// the later ones their end points.
+    fn in_turn(
+        &mut self,
+        strands: &[Strand<'a>],
+        level: Diversity,
+        mut state: State,
+        first: usize,
+    ) -> Option<State> {
+        let order: Vec<_> = (first..strands.len()).chain(0..first).collect();
+        for (turn, &at) in order.iter().enumerate().filter(|&(_, &at)| !strands[at].is_fixed()) {
+            let (strand, banned) = (&strands[at], &mut state.banned[at]);
+            let rival = |other: &&usize| conflict::are_rivals(strand, &strands[**other]);
+            for &earlier in order[..turn].iter().filter(rival) {
+                banned.extend(conflict::exposure(
+                    &strands[earlier],
+                    &state.routes[earlier],
+                    strand,
+                    level,
+                ));
+            }
+            let ends = order[turn..].iter().filter(rival).flat_map(|&later| strands[later].ends());
+            banned.extend(
+                ends.filter(|end| level.nodes() && !strand.ends().contains(end)).map(Risk::Node),
+            );
+            state.routes[at] = self.reroute(strand, banned)?;
         }
+        Some(state)
     }
 
     /// Takes the cheapest resolution of each conflict, and never goes back. If `lenient`, a risk

@@ -1,6 +1,7 @@
 //! Diverse and bidirectional groups, by example and against exhaustive search.
 
 use fastrand::Rng;
+use serde_json::{Value, json};
 use te::*;
 use units::Diversity;
 
@@ -250,18 +251,25 @@ fn members_that_compete_for_bandwidth_cost_the_least() {
     compare(3, Symmetry::Off, false);
 }
 
-/// Both paths cross a chain of diamonds, and then two links with an SRLG in common.
+/// Two paths cross a chain of doubled links, the last two of which have an SRLG in common.
+fn across_a_chain(bypass: Option<Value>) -> Placement {
+    let nodes: Value = (0..=20).map(|id| json!({"id": id})).collect();
+    let edge = |at: u32| json!({"source": at / 2, "target": at / 2 + 1, "srlgs": [at.min(38)]});
+    let edges: Value = (0..40).map(edge).chain(bypass).collect();
+    let network = Network::read(&json!({"nodes": nodes, "edges": edges}).to_string());
+    place(&network.topology, &network.bookings, &strict(&network, &["020"; 2], Diversity::SrlgLink))
+}
+
 #[test]
 fn a_group_search_that_reaches_its_work_limit_says_so() {
-    let nodes: Vec<_> = (0..=20).map(|id| serde_json::json!({"id": id})).collect();
-    let edge = |at: u32| serde_json::json!({"source": at / 2, "target": at / 2 + 1, "srlgs": [at.min(38)]});
-    let edges: Vec<_> = (0..40).map(edge).collect();
-    let network = Network::read(&serde_json::json!({"nodes": nodes, "edges": edges}).to_string());
-    let placement = place(
-        &network.topology,
-        &network.bookings,
-        &strict(&network, &["020"; 2], Diversity::SrlgLink),
-    );
+    let placement = across_a_chain(None);
     assert!(placement.cut_short && placement.paths[0].is_ok());
     assert_eq!(placement.paths[1], Err(NoPath::CutShort));
+}
+
+#[test]
+fn a_group_search_that_is_cut_short_still_gives_paths_that_are_easy_to_find() {
+    let placement = across_a_chain(Some(json!({"source": 19, "target": 20, "igp_metric": 99})));
+    assert!(placement.cut_short && placement.paths.iter().all(Result::is_ok));
+    assert_eq!(placement.diversity, Some(Diversity::SrlgLink));
 }
