@@ -1,1 +1,13 @@
 //! The actors of the head-end, the PCE and the network.
+//!
+//! Each actor's decisions are in a plain state machine, and its handlers only deliver events and
+//! carry out actions. All time comes from tokio's clock, and nothing is global.
+
+mod alarm;
+mod explicit;
+pub mod metrics;
+pub mod network;
+pub mod pcc;
+pub mod session;
+pub mod ted;
+pub mod workers;

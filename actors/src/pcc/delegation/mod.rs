@@ -1,0 +1,246 @@
+//! The head-end's PCEP client: which PCE is active, who holds each delegation, state
+//! synchronisation, and the requests in flight.
+
+mod contact;
+mod election;
+mod entry;
+mod machine;
+mod orders;
+mod peer;
+mod reports;
+mod requests;
+mod status;
+mod timers;
+mod wire;
+
+use std::collections::BTreeMap;
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use actix::{Actor, Addr, AsyncContext, Context, Handler, Message, MessageResult, ResponseFuture};
+use config::Config;
+use tokio::time::Instant;
+
+use self::contact::Contact;
+use self::machine::{Action, Machine};
+pub use self::requests::{MAX_UNKNOWN_REQUESTS, REQUEST_TIMER};
+pub use self::status::{PccStatus, PeerStatus, ReportedPath, RequestStatus};
+use self::timers::Expired;
+use super::PccMetrics;
+use super::directory::Directory;
+use super::manager::{LspManager, Notice};
+use super::messages::ToPce;
+use crate::alarm::{Alarm, Wake};
+use crate::metrics::Share;
+use crate::session::{Dial, Ending, Redial, Role, SessionEvent, Speaker, Stop};
+
+pub(super) struct Delegation {
+    machine: Machine,
+    /// One for each PCE that has ever been configured, so that its counters and timers go on.
+    contacts: BTreeMap<IpAddr, Contact>,
+    speaker: Speaker,
+    dial: Arc<dyn Dial>,
+    jitter: fastrand::Rng,
+    directory: Arc<Directory>,
+    manager: Addr<LspManager>,
+    alarm: Alarm,
+    requests_pending: Share,
+    paths_in_fallback: Share,
+}
+
+impl Delegation {
+    pub(super) fn new(
+        (dial, seed): (Arc<dyn Dial>, u64),
+        directory: Arc<Directory>,
+        manager: Addr<LspManager>,
+        metrics: Arc<PccMetrics>,
+        ctx: &Context<Self>,
+    ) -> Self {
+        Self {
+            contacts: BTreeMap::new(),
+            speaker: Speaker::new(Role::Pcc, ctx.address().recipient()),
+            dial,
+            jitter: fastrand::Rng::with_seed(seed),
+            directory,
+            manager,
+            alarm: Alarm::default(),
+            requests_pending: Share::new(metrics.requests_pending.clone()),
+            paths_in_fallback: Share::new(metrics.paths_in_fallback.clone()),
+            machine: Machine::new(metrics),
+        }
+    }
+
+    /// Delivers one event, and carries out all that follows from it.
+    fn run(&mut self, ctx: &mut Context<Self>, event: impl FnOnce(&mut Machine, Instant)) {
+        let (machine, now) = (&mut self.machine, Instant::now());
+        event(machine, now);
+        machine.send_requests(now);
+        machine.pces.iter_mut().filter_map(|pce| pce.link.as_mut()).for_each(|link| link.flush());
+
+        for action in std::mem::take(&mut machine.actions) {
+            match action {
+                Action::Tell(path, event) => {
+                    self.directory.with_owner(path, |it| it.do_send(event))
+                }
+                Action::NoPce(no_pce) => self.manager.do_send(Notice::NoPce(no_pce)),
+                Action::Create(creation) => self.manager.do_send(Notice::Create(creation)),
+                Action::Delete(lsp, ticket) => self.manager.do_send(Notice::Delete(lsp, ticket)),
+                Action::Watch(pce, news) => {
+                    if let Some(contact) = self.contacts.get(&pce) {
+                        contact.timers.do_send(news);
+                    }
+                }
+            }
+        }
+
+        for (address, contact) in &mut self.contacts {
+            contact.measure(machine.pces.get(*address), machine.pces.active);
+        }
+        self.requests_pending.set(machine.requests.by_path.len() as f64);
+        self.paths_in_fallback.set(if machine.fallback { machine.census.pce_computed } else { 0 });
+        self.alarm.set(machine.deadline(), ctx);
+    }
+}
+
+impl Actor for Delegation {
+    type Context = Context<Self>;
+}
+
+impl Handler<SessionEvent> for Delegation {
+    type Result = ();
+
+    fn handle(&mut self, event: SessionEvent, ctx: &mut Context<Self>) {
+        let synchronises = matches!(event, SessionEvent::Up(_));
+        self.run(ctx, |machine, now| {
+            machine.on_session(now, event);
+            if synchronises {
+                machine.metrics.sessions.synchronisation_time.record(now.elapsed());
+            }
+        });
+    }
+}
+
+impl Handler<ToPce> for Delegation {
+    type Result = ();
+
+    fn handle(&mut self, news: ToPce, ctx: &mut Context<Self>) {
+        self.run(ctx, |machine, now| machine.on_lsp(now, news));
+    }
+}
+
+impl Handler<Expired> for Delegation {
+    type Result = ();
+
+    fn handle(&mut self, timer: Expired, ctx: &mut Context<Self>) {
+        self.run(ctx, |machine, _| machine.on_expired(timer));
+    }
+}
+
+impl Handler<Wake> for Delegation {
+    type Result = ();
+
+    fn handle(&mut self, _: Wake, ctx: &mut Context<Self>) {
+        self.alarm.rang();
+        self.run(ctx, Machine::on_time);
+    }
+}
+
+/// The whole configuration, of which the client takes its part.
+#[derive(Message)]
+#[rtype("()")]
+pub(super) struct Configure(pub(super) Arc<Config>);
+
+impl Handler<Configure> for Delegation {
+    type Result = ();
+
+    fn handle(&mut self, Configure(config): Configure, ctx: &mut Context<Self>) {
+        let pcc = Arc::new(config.pcc.clone().unwrap_or_default());
+        for &address in pcc.peers.keys() {
+            self.contacts.entry(address).or_insert_with(|| {
+                let dialling = (self.dial.clone(), self.jitter.u64(..));
+                Contact::start(address, self.speaker.clone(), dialling, &self.machine.metrics, ctx)
+            });
+        }
+        if pcc != self.machine.settings {
+            self.run(ctx, |machine, now| machine.configure(now, pcc.clone()));
+        }
+        self.contacts.values().for_each(|contact| contact.configure(&config, &pcc));
+    }
+}
+
+/// What an operator can do to the sessions.
+#[derive(Message)]
+#[rtype("()")]
+pub(super) enum Sessions {
+    Redial,
+    /// Of one PCE, or of all.
+    ClearStatistics(Option<IpAddr>),
+    /// Answered when every PCE has had its Close.
+    Stop,
+}
+
+impl Handler<Sessions> for Delegation {
+    type Result = ResponseFuture<()>;
+
+    fn handle(&mut self, order: Sessions, _: &mut Context<Self>) -> Self::Result {
+        let mut closing = Vec::new();
+        for (address, Contact { session, stats, .. }) in &self.contacts {
+            match order {
+                Sessions::Redial => session.do_send(Redial),
+                Sessions::ClearStatistics(of) if of.is_none_or(|of| of == *address) => {
+                    stats.clear()
+                }
+                Sessions::ClearStatistics(_) => {}
+                Sessions::Stop => {
+                    closing
+                        .push(actix::spawn(session.send(Stop(Ending::Local("we are stopping")))));
+                }
+            }
+        }
+        Box::pin(async {
+            for session in closing {
+                let _ = session.await;
+            }
+        })
+    }
+}
+
+/// Asks for the state of the client and its PCEs.
+#[derive(Message)]
+#[rtype(PccStatus)]
+pub(super) struct Describe;
+
+impl Handler<Describe> for Delegation {
+    type Result = MessageResult<Describe>;
+
+    fn handle(&mut self, _: Describe, _: &mut Context<Self>) -> Self::Result {
+        let counts = |pce| self.contacts.get(&pce).map(|contact| contact.stats.read());
+        MessageResult(self.machine.status(Instant::now(), counts))
+    }
+}
+
+/// Asks for the paths that are reported.
+#[derive(Message)]
+#[rtype("Vec<ReportedPath>")]
+pub(super) struct ListPaths;
+
+impl Handler<ListPaths> for Delegation {
+    type Result = Vec<ReportedPath>;
+
+    fn handle(&mut self, _: ListPaths, _: &mut Context<Self>) -> Self::Result {
+        self.machine.database()
+    }
+}
+
+/// Asks for the requests that have not been answered.
+#[derive(Message)]
+#[rtype("Vec<RequestStatus>")]
+pub(super) struct ListRequests;
+
+impl Handler<ListRequests> for Delegation {
+    type Result = Vec<RequestStatus>;
+
+    fn handle(&mut self, _: ListRequests, _: &mut Context<Self>) -> Self::Result {
+        self.machine.pending_requests(Instant::now())
+    }
+}

@@ -1,0 +1,169 @@
+//! Paths and requests as PCEP has them, and a PCE's paths as the head-end has them.
+
+use pcep::{Association, Attributes, EndPoints, ErrorCode, Hop, Lsp, LspIdentifiers, Lspa, Metric};
+use pcep::{Capabilities, RsvpError, Srp, SrpId};
+use pcep::{MetricType, OperState, PathProfile, PcepError, PlspId, Report, Request, RequestId, Rp};
+use units::{LspId, MetricKind, SetupType};
+
+use crate::pcc::messages::{PathRequest, PathState, Ticket};
+use crate::pcc::{Constraints, Failure, Groups, Identity};
+use crate::session::Link;
+
+/// What one report says beyond the state of its path.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Flags<'a> {
+    pub(super) delegated: bool,
+    pub(super) sync: bool,
+    /// The PCE is to forget this instance of the path.
+    pub(super) removed: bool,
+    /// The path itself is gone.
+    pub(super) deleted: bool,
+    /// The order that the report answers.
+    pub(super) ticket: Option<Ticket>,
+    /// Why that order failed.
+    pub(super) failure: Option<&'a Failure>,
+}
+
+impl Flags<'_> {
+    pub(super) const REMOVED: Self = Self {
+        delegated: false,
+        sync: false,
+        removed: true,
+        deleted: false,
+        ticket: None,
+        failure: None,
+    };
+}
+
+pub(super) fn report(
+    path: &PathState,
+    flags: Flags<'_>,
+    link: &Link,
+    with_constraints: bool,
+) -> Report {
+    let identity = &path.identity;
+    let instance = path.instance.as_deref();
+    let in_use = instance.map_or(&path.intent, |instance| &instance.plan.constraints);
+    let mut operational = attributes(in_use, identity.setup_type);
+    if let Some((objective, cost)) = operational.metrics.first_mut().zip(instance) {
+        objective.value = cost.metric().unwrap_or_default() as f32;
+    }
+    let (associations, profiles) = groups(path.groups.as_deref(), &link.agreed);
+
+    let mut lsp = Lsp {
+        delegate: flags.delegated,
+        sync: flags.sync,
+        remove: flags.removed,
+        admin_up: path.enabled,
+        created: identity.is_initiated(),
+        state: if flags.removed { OperState::Down } else { path.state },
+        name: Some(path.path.symbolic_name.clone()),
+        identifiers: Some(identifiers(identity, path.lsp_id)),
+        ..Lsp::new(path.path.plsp_id)
+    };
+    if flags.sync && flags.deleted {
+        lsp.error = Some(link.code_points().sync_delete);
+    } else if let Some(failure) = flags.failure.or(path.failure.as_ref()) {
+        blame(&mut lsp, failure, identity.setup_type);
+    }
+    let srp_id = flags.ticket.map_or(SrpId::NONE, |ticket| ticket.srp_id);
+    Report {
+        srp: Some(Srp {
+            remove: flags.deleted && identity.is_initiated(),
+            ..Srp::new(srp_id, identity.setup_type)
+        }),
+        lsp,
+        associations,
+        ero: instance.map(|instance| instance.plan.ero.clone()).unwrap_or_default(),
+        rro: instance.map(|instance| instance.route.rro.clone()),
+        operational,
+        constraints: with_constraints.then(|| attributes(&path.intent, identity.setup_type)),
+        profiles,
+        unknown: Vec::new(),
+    }
+}
+
+pub(super) fn request(id: RequestId, wanted: &PathRequest, agreed: &Capabilities) -> Request {
+    let PathRequest { lsp, path, lsp_id, constraints, replaces, .. } = wanted;
+    let Identity { setup_type, from, to, .. } = lsp.identity;
+    let hop = |hop: &config::Hop| match hop.strict {
+        true => Hop::strict(hop.address),
+        false => Hop::loose(hop.address),
+    };
+    let (associations, profiles) = groups(lsp.groups.as_deref(), agreed);
+    let rp = Rp { reoptimise: replaces.is_some(), ..Rp::new(id, setup_type) };
+    Request {
+        lsp: agreed.stateful.then(|| Lsp {
+            admin_up: true,
+            name: Some(path.symbolic_name.clone()),
+            identifiers: Some(identifiers(&lsp.identity, *lsp_id)),
+            ..Lsp::new(path.plsp_id)
+        }),
+        attributes: Attributes {
+            iro: (!path.hops.is_empty()).then(|| path.hops.iter().map(hop).collect()),
+            ..attributes(constraints, setup_type)
+        },
+        associations,
+        profiles,
+        // So that even a stateless PCE does not count the old instance against the new.
+        rro: replaces.as_ref().map(|old| old.route.rro.clone()),
+        existing_bandwidth: replaces.as_ref().map(|old| old.plan.constraints.bandwidth),
+        ..Request::new(rp, EndPoints { source: from, destination: to })
+    }
+}
+
+/// A PCErr about an order, about a path, or about both.
+pub(super) fn error(
+    code: ErrorCode,
+    srp: Option<SrpId>,
+    path: Option<PlspId>,
+    cause: Option<(&Failure, SetupType)>,
+) -> PcepError {
+    let mut lsp = path.map(Lsp::new);
+    if let Some((lsp, (failure, setup_type))) = lsp.as_mut().zip(cause) {
+        blame(lsp, failure, setup_type);
+    }
+    let setup_type = cause.map(|(_, setup_type)| setup_type).unwrap_or_default();
+    let srps = srp.map(|id| Srp::new(id, setup_type)).into_iter().collect();
+    PcepError { srps, lsp, ..code.into() }
+}
+
+fn blame(lsp: &mut Lsp, failure: &Failure, setup_type: SetupType) {
+    lsp.error = failure.lsp_error();
+    if let (Failure::Network(fault), SetupType::RsvpTe) = (failure, setup_type) {
+        let (code, value) = fault.kind.rsvp_error();
+        lsp.rsvp_error = fault.node.map(|node| RsvpError { node, flags: 0, code, value });
+    }
+}
+
+fn identifiers(lsp: &Identity, lsp_id: LspId) -> LspIdentifiers {
+    LspIdentifiers::new(lsp.from, lsp.to, lsp.tunnel_id, lsp_id)
+}
+
+/// The objective comes first among the metrics.
+fn attributes(constraints: &Constraints, setup_type: SetupType) -> Attributes {
+    let mut metrics = Vec::with_capacity(3);
+    metrics.push(Metric::objective(constraints.objective));
+    metrics.push(Metric::bound(MetricKind::Hops, constraints.max_links().into()));
+    let depth = constraints.max_sr_labels.filter(|_| setup_type == SetupType::SrTe);
+    metrics.extend(depth.map(|depth| Metric::bound(MetricType::SidDepth, depth.into())));
+    Attributes {
+        lspa: Some(Lspa {
+            affinities: constraints.affinities,
+            priorities: constraints.priorities,
+            local_protection: constraints.protected,
+            unknown_tlvs: Vec::new(),
+        }),
+        bandwidth: Some(constraints.bandwidth),
+        metrics,
+        iro: None,
+    }
+}
+
+/// A group is used only where the peer's Open lists its kind.
+fn groups(groups: Option<&Groups>, agreed: &Capabilities) -> (Vec<Association>, Vec<PathProfile>) {
+    let Some(Groups { associations, profiles }) = groups else { return Default::default() };
+    let known = associations.iter().filter(|it| agreed.association_types.contains(&it.kind));
+    let profiles = profiles.iter().filter(|_| agreed.path_profiles);
+    (known.cloned().collect(), profiles.cloned().collect())
+}

@@ -1,0 +1,398 @@
+//! One primary or secondary path: its state, and what that state calls for.
+
+use std::fmt;
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use tokio::time::Instant;
+use units::LspId;
+
+use super::auto_bandwidth::Sampler;
+use super::history::Fact;
+use super::machine::Action;
+use super::mbb::Wanted;
+use super::status::Clock;
+use super::step::Step;
+use super::switchover::Siblings;
+use super::{MbbKind, MbbResult};
+use crate::network::Serial;
+use crate::pcc::messages::{Answer, Instance, PathState, Plan, Ticket, ToPce};
+use crate::pcc::{Constraints, Failure, LspSpec, PathSpec};
+
+pub(super) struct Path {
+    pub(super) spec: Arc<PathSpec>,
+    /// The configured constraints, as auto-bandwidth or the PCE that created it amended them.
+    pub(super) intent: Constraints,
+    /// The instance that is up.
+    pub(super) current: Option<Arc<Instance>>,
+    /// The LSP-ID of that instance, or of the last one.
+    pub(super) lsp_id: LspId,
+    pub(super) lsp_ids: LspIds,
+    pub(super) work: Work,
+    pub(super) wanted: Wanted,
+    /// The PCE that holds the delegation.
+    pub(super) delegate: Option<IpAddr>,
+    /// Why it is down, or why it last failed to move.
+    pub(super) failure: Option<Failure>,
+    /// Failures since it last got an instance.
+    pub(super) failures: u16,
+    /// Whether there is anything to tell a PCE: not until a first attempt has ended.
+    pub(super) has_outcome: bool,
+    /// The last path that the PCE gave an LSP of its own making, which has no other source.
+    pub(super) given: Option<Box<Plan>>,
+    pub(super) reported: Option<Arc<PathState>>,
+    pub(super) clock: Clock,
+    pub(super) computations: u32,
+    pub(super) last_update: Option<pcep::SrpId>,
+}
+
+/// What a path is doing about getting an instance.
+pub(super) enum Work {
+    Idle,
+    /// A make-before-break waits for the coordinator.
+    Queued,
+    /// The coordinator has said to start it.
+    Granted,
+    Computing {
+        attempt: Serial,
+        source: Source,
+        mbb: Option<Mbb>,
+    },
+    Signalling(Box<Signalling>),
+    Retrying {
+        at: Instant,
+    },
+    GaveUp,
+}
+
+/// An instance that the network is setting up.
+pub(super) struct Signalling {
+    pub(super) serial: Serial,
+    pub(super) lsp_id: LspId,
+    pub(super) source: Source,
+    pub(super) plan: Plan,
+    pub(super) mbb: Option<Mbb>,
+    /// The PCE's order, if that is what this is.
+    pub(super) ticket: Option<Ticket>,
+    /// The latest order that came meanwhile. It supersedes any other (RFC 8231, 6.2).
+    pub(super) next: Option<(Ticket, Plan)>,
+}
+
+/// A make-before-break in progress.
+#[derive(Clone, Copy)]
+pub(super) struct Mbb {
+    pub(super) kind: MbbKind,
+    pub(super) since: Instant,
+}
+
+impl Mbb {
+    pub(super) fn end(self, result: MbbResult, step: &mut Step<'_>) {
+        step.then(Action::MbbEnded(self.kind, result, step.now - self.since));
+    }
+}
+
+/// Who chooses a path's hops.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Source {
+    /// A PCE.
+    Pce,
+    /// The head-end, as configured.
+    Local,
+    /// The head-end, for want of a PCE.
+    Fallback,
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Pce => "the PCE",
+            Self::Local => "the head-end",
+            Self::Fallback => "fallback",
+        })
+    }
+}
+
+/// The LSP-IDs of one path: those that leave its lane's number when divided by [`Self::LANES`].
+/// However often one path is signalled, it never meets the ID of another.
+pub(super) struct LspIds {
+    pub(super) lane: u16,
+    latest: u16,
+}
+
+impl LspIds {
+    const LANES: u16 = 16;
+
+    pub(super) fn next(&mut self, in_use: LspId) -> LspId {
+        loop {
+            self.latest = self.latest.wrapping_add(Self::LANES);
+            if self.latest != 0 && self.latest != in_use.0 {
+                return LspId(self.latest);
+            }
+        }
+    }
+}
+
+impl Path {
+    pub(super) fn new(now: Instant, spec: Arc<PathSpec>, lane: u16) -> Self {
+        Self {
+            intent: spec.constraints,
+            spec,
+            current: None,
+            lsp_id: LspId(0),
+            lsp_ids: LspIds { lane, latest: lane },
+            work: Work::Idle,
+            wanted: Wanted::default(),
+            delegate: None,
+            failure: None,
+            failures: 0,
+            has_outcome: false,
+            given: None,
+            reported: None,
+            clock: Clock::new(now),
+            computations: 0,
+            last_update: None,
+        }
+    }
+
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        match self.work {
+            Work::Retrying { at } => Some(at),
+            _ => None,
+        }
+    }
+
+    pub(super) fn is_enabled(&self, lsp: &LspSpec) -> bool {
+        lsp.enabled && self.spec.enabled
+    }
+
+    /// Up, and not on a bypass.
+    pub(super) fn is_sound(&self) -> bool {
+        self.current.as_ref().is_some_and(|instance| !instance.route.repaired)
+    }
+
+    pub(super) fn is_computing(&self, serial: Serial) -> bool {
+        matches!(self.work, Work::Computing { attempt, .. } if attempt == serial)
+    }
+
+    /// The make-before-break in progress.
+    pub(super) fn mbb(&self) -> Option<Mbb> {
+        match &self.work {
+            Work::Computing { mbb, .. } => *mbb,
+            Work::Signalling(signalling) => signalling.mbb,
+            _ => None,
+        }
+    }
+
+    /// Whether the head-end is getting a new instance on its own account.
+    pub(super) fn is_at_own_work(&self) -> bool {
+        match &self.work {
+            Work::Queued | Work::Granted | Work::Computing { .. } => true,
+            Work::Signalling(signalling) => signalling.ticket.is_none(),
+            _ => false,
+        }
+    }
+
+    /// Whether a PCE may have control. A path is delegated only once it has been up, and never
+    /// while the head-end is computing one (RFC 8231, 5.8.2 and 5.8.3).
+    pub(super) fn is_offered(&self, lsp: &LspSpec) -> bool {
+        lsp.identity.is_initiated()
+            || lsp.is_controlled()
+                && !self.is_at_own_work()
+                && (self.current.is_some() || self.delegate.is_some())
+    }
+
+    /// The strongest make-before-break that is the head-end's to run.
+    fn next_mbb(&self) -> Option<MbbKind> {
+        let mut wanted = self.wanted.strongest_first();
+        wanted.find(|kind| self.delegate.is_none() || kind.revokes_delegation())
+    }
+
+    /// Starts or stops whatever the path's state calls for.
+    pub(super) fn advance(&mut self, siblings: Siblings, step: &mut Step<'_>) {
+        if !self.is_enabled(&step.lsp.spec) {
+            self.rest(Failure::AdminDown, step);
+        } else if !siblings.need_it {
+            self.rest(Failure::NotNeeded, step);
+        } else {
+            self.pursue(siblings, step);
+        }
+        if !self.is_offered(&step.lsp.spec) {
+            self.delegate = None;
+        }
+    }
+
+    fn pursue(&mut self, siblings: Siblings, step: &mut Step<'_>) {
+        if self.failure.take_if(|failure| failure.is_deliberate()).is_some() {
+            // No PCE knows to send a path for an LSP that was only shut down.
+            self.wanted.insert(MbbKind::ConfigChange);
+        }
+        if let Work::Retrying { at } = self.work {
+            if self.delegate.is_some() {
+                // There is no retry under a PCE's control: it has the constraints, and may act.
+                self.wanted.retain(|kind| !kind.revokes_delegation());
+                self.work = Work::Idle;
+            } else if at <= step.now {
+                self.work = Work::Idle;
+            }
+        }
+        match (&self.work, self.current.is_some(), self.next_mbb()) {
+            (Work::Idle | Work::Queued | Work::Granted, false, kind) => {
+                self.work = Work::Idle;
+                let ours = self.delegate.is_none() || kind.is_some();
+                if ours && !siblings.primary_first {
+                    self.compute(None, siblings, step);
+                }
+            }
+            (Work::Idle, true, Some(kind)) => {
+                self.work = Work::Queued;
+                step.then(Action::WantTurn(self.spec.plsp_id, kind));
+            }
+            (Work::Granted, true, Some(kind)) => self.begin_mbb(kind, siblings, step),
+            (Work::Granted, true, None) => self.work = Work::Idle,
+            _ => {}
+        }
+    }
+
+    fn begin_mbb(&mut self, kind: MbbKind, siblings: Siblings, step: &mut Step<'_>) {
+        let hitless = kind != MbbKind::ConfigChange || step.lsp.spec.hitless_changes;
+        if self.spec.adaptive && hitless {
+            self.compute(Some(Mbb { kind, since: step.now }), siblings, step);
+        } else if kind.worth_a_break() {
+            self.tear_down(Failure::Reconfigured, step);
+            // To the PCE, an SR-TE path that is torn down for a change is removed, then new.
+            self.has_outcome = hitless || step.lsp.spec.identity.is_initiated();
+            self.compute(None, siblings, step);
+        } else {
+            self.wanted.clear();
+            self.work = Work::Idle;
+        }
+    }
+
+    /// Stays down on purpose.
+    fn rest(&mut self, why: Failure, step: &mut Step<'_>) {
+        self.has_outcome |= why == Failure::NotNeeded;
+        self.abort(step);
+        self.tear_down(why, step);
+        self.wanted.clear();
+        self.failures = 0;
+        if !step.lsp.spec.identity.is_initiated() {
+            self.delegate = None;
+        }
+    }
+
+    /// Asks for a make-before-break. It overtakes one that is no stronger, and any retry.
+    pub(super) fn want(&mut self, kind: MbbKind, step: &mut Step<'_>) {
+        self.wanted.insert(kind);
+        if self.delegate.is_some() && !kind.revokes_delegation() {
+            return step.note(&self.spec, Fact::Held(kind));
+        }
+        let running = self.mbb().map(|mbb| mbb.kind).or(self.next_mbb());
+        if running <= Some(kind) && !matches!(self.work, Work::Queued) {
+            self.failures = 0;
+            self.abort(step);
+        }
+    }
+
+    /// Drops the work in progress, and keeps the instance that is up.
+    pub(super) fn abort(&mut self, step: &mut Step<'_>) {
+        if let Some(mbb) = self.mbb() {
+            mbb.end(MbbResult::Aborted, step);
+        }
+        match std::mem::replace(&mut self.work, Work::Idle) {
+            Work::Computing { source: Source::Pce, .. } => {
+                step.then(Action::Pce(ToPce::Cancel(self.spec.plsp_id)));
+            }
+            Work::Signalling(signalling) => {
+                step.then(Action::Release(signalling.serial));
+                let latest = signalling.next.map(|(ticket, _)| ticket).or(signalling.ticket);
+                if latest.is_some() {
+                    self.answer(latest, Some(Failure::Overtaken), step);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Releases the instance that is up, if there is one.
+    pub(super) fn tear_down(&mut self, why: Failure, step: &mut Step<'_>) {
+        if let Some(instance) = &self.current {
+            step.then(Action::Release(instance.serial));
+        }
+        self.went_down(why, step);
+    }
+
+    pub(super) fn went_down(&mut self, why: Failure, step: &mut Step<'_>) {
+        if self.current.take().is_some() {
+            self.clock.set(step.now, false);
+            step.note(&self.spec, Fact::Down(why.clone()));
+        }
+        // The other types concerned the instance that is gone.
+        self.wanted.retain(MbbKind::revokes_delegation);
+        self.failure = Some(why);
+    }
+
+    pub(super) fn answer(&self, to: Option<Ticket>, failure: Option<Failure>, step: &mut Step<'_>) {
+        step.answers.push((self.spec.plsp_id, Answer { to, failure }));
+    }
+
+    pub(super) fn remove(mut self, order: Option<Ticket>, step: &mut Step<'_>) {
+        self.abort(step);
+        self.tear_down(Failure::AdminDown, step);
+        step.then(Action::Pce(ToPce::Removed(self.spec.plsp_id, order)));
+    }
+
+    pub(super) fn on_turn(&mut self) {
+        if matches!(self.work, Work::Queued) {
+            self.work = Work::Granted;
+        }
+    }
+
+    pub(super) fn on_delegated(&mut self, pce: Option<IpAddr>, step: &mut Step<'_>) {
+        // News of a delegation that we have since withdrawn is stale.
+        if pce != self.delegate && self.is_offered(&step.lsp.spec) {
+            self.delegate = pce;
+            self.drop_waiting_update(step);
+            step.note(&self.spec, pce.map_or(Fact::Undelegated, Fact::Delegated));
+        }
+    }
+
+    /// The LSP has entered or left fallback, so its paths have a different source.
+    pub(super) fn on_fallback(&mut self, step: &mut Step<'_>) {
+        step.note(&self.spec, Fact::Fallback(step.lsp.in_fallback()));
+        if matches!(self.work, Work::Computing { .. } | Work::Retrying { .. }) {
+            self.abort(step);
+        }
+        self.return_from_fallback(step);
+    }
+
+    /// A PCE-computed path asks the PCE again. A PCE-controlled one is delegated as it stands.
+    pub(super) fn return_from_fallback(&mut self, step: &Step<'_>) {
+        let improvised = self.current.as_ref().is_some_and(|up| up.source == Source::Fallback);
+        if improvised && !step.lsp.in_fallback() && !step.lsp.spec.is_controlled() {
+            self.wanted.insert(MbbKind::FallbackReturn);
+        }
+    }
+
+    pub(super) fn on_primary_moved(&mut self, step: &mut Step<'_>) {
+        if self.avoids_primary(&step.lsp.spec) && self.current.is_some() {
+            self.want(MbbKind::DelayedRetry, step);
+        }
+    }
+
+    /// Whether `srlg` has effect: it has none where a PCE chooses the hops.
+    pub(super) fn avoids_primary(&self, lsp: &LspSpec) -> bool {
+        self.spec.srlg && lsp.method == config::PathComputation::LocalCspf && !lsp.is_controlled()
+    }
+
+    pub(super) fn on_traffic(&mut self, sampler: &mut Sampler, bytes: u64, step: &mut Step<'_>) {
+        let Some(reserved) = self.current.as_ref().map(|up| up.plan.constraints.bandwidth) else {
+            return;
+        };
+        let adjusted = sampler.read(step.now, bytes, reserved);
+        if let Some(bandwidth) = adjusted.filter(|_| self.spec.adaptive) {
+            self.intent.bandwidth = bandwidth;
+            self.want(MbbKind::AutoBandwidth, step);
+        }
+    }
+}

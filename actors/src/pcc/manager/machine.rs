@@ -1,0 +1,224 @@
+//! Which LSPs there should be, and with which IDs.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use config::{Config, Mpls};
+use pcep::{ErrorCode, PlspId};
+use rustc_hash::FxHashMap;
+use te::Topology;
+use tracing::{error, warn};
+use units::{Name, TunnelId};
+
+use super::auto;
+use super::ids::IdPool;
+use super::initiated::Initiated;
+use super::resolve::Blueprint;
+use crate::pcc::messages::{Ticket, Update};
+use crate::pcc::{LspSpec, Origin, Refusal};
+
+/// 0xFFFFF is reserved (RFC 8231, 7.3).
+const HIGHEST_PLSP_ID: u32 = 0xF_FFFE;
+
+pub(super) enum Action {
+    /// Start an LSP, with its first path if a PCE is creating it.
+    Start(Arc<LspSpec>, Option<(PlspId, Box<Update>)>),
+    Change {
+        before: Arc<LspSpec>,
+        after: Arc<LspSpec>,
+    },
+    Remove(Arc<LspSpec>, Option<Ticket>),
+    Refuse(Ticket, ErrorCode),
+}
+
+pub(super) struct Machine {
+    pub(super) config: Arc<Config>,
+    pub(super) topology: Option<Arc<Topology>>,
+    pub(super) lsps: BTreeMap<Name, Arc<LspSpec>>,
+    /// What PCEs asked for, of the LSPs that they created.
+    pub(super) initiated: BTreeMap<Name, Initiated>,
+    tunnel_ids: IdPool,
+    plsp_ids: IdPool,
+    /// The LSPs that have been told to go, and still hold their IDs.
+    leaving: FxHashMap<TunnelId, Arc<LspSpec>>,
+    /// Whether an LSP is waiting for one of those.
+    starved: bool,
+    pub(super) actions: Vec<Action>,
+}
+
+impl Machine {
+    pub(super) fn new(topology: Option<Arc<Topology>>) -> Self {
+        Self {
+            config: Arc::default(),
+            topology,
+            lsps: BTreeMap::new(),
+            initiated: BTreeMap::new(),
+            tunnel_ids: IdPool::up_to(u16::MAX.into()),
+            plsp_ids: IdPool::up_to(HIGHEST_PLSP_ID),
+            leaving: FxHashMap::default(),
+            starved: false,
+            actions: Vec::new(),
+        }
+    }
+
+    pub(super) fn configure(&mut self, config: Arc<Config>) {
+        let before = std::mem::replace(&mut self.config, config);
+        let same_surroundings = surroundings(&before) == surroundings(&self.config);
+        self.reconcile(before.mpls.as_ref().filter(|_| same_surroundings));
+        if !same_surroundings {
+            self.review_initiated();
+        }
+    }
+
+    pub(super) fn set_topology(&mut self, topology: Option<Arc<Topology>>) {
+        self.topology = topology;
+        let config = self.config.clone();
+        if config.mpls.as_ref().is_some_and(|mpls| !mpls.auto_lsps.is_empty()) {
+            self.reconcile(config.mpls.as_ref());
+        }
+    }
+
+    /// Makes the LSPs that the configuration calls for, and removes those that it does not.
+    /// Those that are running as `known` has them need no second look.
+    fn reconcile(&mut self, known: Option<&Mpls>) {
+        let config = self.config.clone();
+        let no_lsps = BTreeMap::new();
+        let configured = config.mpls.as_ref().map_or(&no_lsps, |mpls| &mpls.lsps);
+        let automatic = auto::lsps(&config, self.topology.as_deref());
+
+        let is_wanted = |name| configured.contains_key(name) || automatic.contains_key(name);
+        let unwanted = self
+            .lsps
+            .iter()
+            .filter(|(name, spec)| !spec.identity.is_initiated() && !is_wanted(*name));
+        for name in unwanted.map(|(name, _)| name.clone()).collect::<Vec<_>>() {
+            self.remove(&name, None);
+        }
+
+        self.starved = false;
+        for (name, lsp) in configured {
+            let unchanged = known.and_then(|known| known.lsps.get(name)).is_some_and(|old| {
+                (Arc::ptr_eq(old, lsp) || old == lsp) && self.lsps.contains_key(name)
+            });
+            if !unchanged {
+                self.build(&Blueprint::configured(&config, name, lsp), None);
+            }
+        }
+        for (name, lsp) in automatic.iter().filter(|(name, _)| !configured.contains_key(*name)) {
+            self.build(&lsp.blueprint(&config, name), None);
+        }
+        if self.starved && self.leaving.is_empty() {
+            error!("some LSPs cannot be made: all {} tunnel IDs are in use", u16::MAX);
+        }
+    }
+
+    /// Starts or changes an LSP. `renamed` is the old and the new name of a path that goes on.
+    pub(super) fn build(&mut self, blueprint: &Blueprint<'_>, renamed: Option<(&Name, &Name)>) {
+        let name = blueprint.name;
+        let running = self.lsps.get(name).cloned();
+        let Some(before) = running.clone().filter(|spec| blueprint.describes(&spec.identity))
+        else {
+            if running.is_some_and(|spec| spec.identity.is_initiated()) {
+                warn!("deleting LSP {name:?} of a PCE: it clashes with the configuration");
+            }
+            self.remove(name, None);
+            match self.make(blueprint) {
+                Some(spec) => self.actions.push(Action::Start(spec, None)),
+                None => self.starved = true,
+            }
+            return;
+        };
+        let plsp_id = |path: &Name| {
+            let old_name = renamed.filter(|(_, new)| *new == path).map_or(path, |(old, _)| old);
+            let kept = before.paths.iter().find(|old| match blueprint.origin {
+                Origin::Pce(_) => true,
+                _ => old.name == *old_name,
+            });
+            kept.map(|old| old.plsp_id).or_else(|| take_plsp_id(&mut self.plsp_ids))
+        };
+        let Some(after) = blueprint.resolve(before.identity.tunnel_id, plsp_id) else { return };
+        if *before != after {
+            for old in &before.paths {
+                if after.paths.iter().all(|new| new.plsp_id != old.plsp_id) {
+                    self.plsp_ids.give_back(old.plsp_id.get());
+                }
+            }
+            let after = Arc::new(after);
+            self.lsps.insert(name.clone(), after.clone());
+            self.actions.push(Action::Change { before, after });
+        }
+    }
+
+    /// Gives a new LSP its IDs, if there are any left.
+    pub(super) fn make(&mut self, blueprint: &Blueprint<'_>) -> Option<Arc<LspSpec>> {
+        if self.plsp_ids.available() < blueprint.lsp.paths().count() {
+            return None;
+        }
+        let tunnel_id = TunnelId(self.tunnel_ids.take()?.try_into().ok()?);
+        let spec = Arc::new(blueprint.resolve(tunnel_id, |_| take_plsp_id(&mut self.plsp_ids))?);
+        self.lsps.insert(blueprint.name.clone(), spec.clone());
+        Some(spec)
+    }
+
+    pub(super) fn remove(&mut self, name: &Name, ticket: Option<Ticket>) {
+        self.initiated.remove(name);
+        if let Some(spec) = self.lsps.remove(name) {
+            self.leaving.insert(spec.identity.tunnel_id, spec.clone());
+            self.actions.push(Action::Remove(spec, ticket));
+        }
+    }
+
+    /// Frees the IDs of an LSP that has told the network and the PCEs of its end.
+    pub(super) fn release(&mut self, tunnel_id: TunnelId) {
+        let Some(spec) = self.leaving.remove(&tunnel_id) else { return };
+        self.tunnel_ids.give_back(tunnel_id.0.into());
+        spec.paths.iter().for_each(|path| self.plsp_ids.give_back(path.plsp_id.get()));
+        if self.starved && self.leaving.is_empty() {
+            self.reconcile(self.config.clone().mpls.as_ref());
+        }
+    }
+
+    /// Gives a path of an LSP other hops. It keeps its PLSP-ID, and so moves without a break.
+    pub(super) fn update_path(
+        &mut self,
+        name: &Name,
+        path: &Name,
+        new_path: &Name,
+    ) -> Result<Arc<Config>, Refusal> {
+        let no_such_lsp = || Refusal::NoSuchLsp(name.clone());
+        let spec = self.lsps.get(name).ok_or_else(no_such_lsp)?;
+        if spec.has_pce_option() {
+            return Err(Refusal::PceOption(name.clone()));
+        }
+        let mut config = Config::clone(&self.config);
+        let mpls = config.mpls.as_mut().ok_or_else(no_such_lsp)?;
+        let lsp = Arc::make_mut(mpls.lsps.get_mut(name).ok_or_else(no_such_lsp)?);
+        let is_free = lsp.paths().all(|used| used.name != *new_path);
+        if !is_free || mpls.paths.get(new_path).is_none_or(|hops| hops.shutdown) {
+            return Err(Refusal::UnusablePath(new_path.clone()));
+        }
+        let mut paths = lsp.primary.iter_mut().chain(&mut lsp.secondaries);
+        let Some(replaced) = paths.find(|used| used.name == *path) else {
+            return Err(Refusal::NoSuchPath { lsp: name.clone(), path: path.clone() });
+        };
+        replaced.name = new_path.clone();
+        lsp.secondaries.sort_by(|a, b| a.name.cmp(&b.name));
+
+        let lsp = lsp.clone();
+        let config = Arc::new(config);
+        self.config = config.clone();
+        self.build(&Blueprint::configured(&config, name, &lsp), Some((path, new_path)));
+        Ok(config)
+    }
+}
+
+fn take_plsp_id(pool: &mut IdPool) -> Option<PlspId> {
+    PlspId::new(pool.take()?)
+}
+
+/// All of a configuration but its LSPs.
+fn surroundings(config: &Config) -> Config {
+    let mut rest = config.clone();
+    rest.mpls.iter_mut().for_each(|mpls| mpls.lsps.clear());
+    rest
+}

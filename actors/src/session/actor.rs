@@ -1,0 +1,338 @@
+//! The session's actor: it connects, and moves bytes and time through the [`Machine`].
+
+use std::net::IpAddr;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{self, Poll};
+use std::time::Duration;
+use std::{io, mem};
+
+use actix::{Actor, ActorContext, ActorFuture, Addr, AsyncContext, Context};
+use pcep::{Decoded, Open};
+use tokio::sync::Semaphore;
+use tokio::task::JoinHandle;
+use tokio::time::{Instant, Sleep};
+use tokio_util::sync::PollSemaphore;
+use tracing::{debug, info, warn};
+
+use super::backoff::Backoff;
+use super::buffers::Buffered;
+use super::link::Outbox;
+use super::machine::{Event, Machine};
+use super::{CONNECT_TIMER, Connection, Dial, Dialling, Ends, MAX_UNSENT, Target};
+use super::{Credit, Ending, Epoch, Link, PeerStats, SessionEvent, Speaker, Terms};
+use crate::metrics::Share;
+
+/// How many reads may be with the other actors at once.
+const CREDITS: usize = 8;
+
+/// A session that lasts this long has worked, and its loss is not the next of a run of failures.
+const STEADY: Duration = Duration::from_secs(5);
+
+pub(crate) struct Session {
+    speaker: Speaker,
+    peer: IpAddr,
+    pub(super) terms: Terms,
+    pub(super) state: State,
+    /// A head-end's session connects again and again. A PCE's ends with its connection.
+    pub(super) dialler: Option<Dialler>,
+    credits: PollSemaphore,
+    timer: Pin<Box<Sleep>>,
+    pub(super) stats: Arc<PeerStats>,
+    up: Share,
+    /// The last failure that was logged. A PCE that stays away is not news.
+    logged: Option<Ending>,
+    pub(super) farewell: Option<JoinHandle<()>>,
+}
+
+pub(super) struct Dialler {
+    dial: Arc<dyn Dial>,
+    pub(super) target: Option<Target>,
+    backoff: Backoff,
+}
+
+pub(super) enum State {
+    /// Shut down.
+    Idle,
+    BackingOff {
+        until: Instant,
+    },
+    Connecting {
+        attempt: Dialling,
+        until: Instant,
+    },
+    Connected(Box<Connected>),
+}
+
+pub(super) struct Connected {
+    pub(super) epoch: Epoch,
+    ends: Ends,
+    pub(super) wire: Buffered,
+    pub(super) machine: Machine,
+    up_since: Option<Instant>,
+}
+
+impl Session {
+    /// A head-end's session, which waits for [`Reconfigure`](super::Reconfigure) to give it a target.
+    pub(crate) fn dialling(
+        speaker: Speaker,
+        peer: IpAddr,
+        terms: Terms,
+        stats: Arc<PeerStats>,
+        (dial, seed): (Arc<dyn Dial>, u64),
+    ) -> Addr<Self> {
+        let dialler = Dialler { dial, target: None, backoff: Backoff::new(seed) };
+        Self { dialler: Some(dialler), ..Self::idle(speaker, peer, terms, stats) }.start()
+    }
+
+    /// A PCE's session. Its last word to its owner is [`SessionEvent::Down`].
+    pub(crate) fn accepted(
+        speaker: Speaker,
+        connection: Connection,
+        terms: Terms,
+        stats: Arc<PeerStats>,
+    ) -> Addr<Self> {
+        let mut session = Self::idle(speaker, connection.ends.remote.ip(), terms, stats);
+        session.connected(Instant::now(), connection);
+        session.start()
+    }
+
+    fn idle(speaker: Speaker, peer: IpAddr, terms: Terms, stats: Arc<PeerStats>) -> Self {
+        Self {
+            speaker,
+            peer,
+            terms,
+            state: State::Idle,
+            dialler: None,
+            credits: PollSemaphore::new(Arc::new(Semaphore::new(CREDITS))),
+            timer: Box::pin(tokio::time::sleep(Duration::ZERO)),
+            up: Share::new(stats.up.clone()),
+            stats,
+            logged: None,
+            farewell: None,
+        }
+    }
+
+    /// Does all that can be done without waiting.
+    fn poll(&mut self, ctx: &mut Context<Self>, cx: &mut task::Context<'_>) {
+        loop {
+            let now = Instant::now();
+            let before = mem::discriminant(&self.state);
+            match &mut self.state {
+                State::Idle => return,
+                State::BackingOff { until } if *until <= now => self.connect(now),
+                State::BackingOff { .. } => {}
+                State::Connecting { attempt, until } => match attempt.as_mut().poll(cx) {
+                    Poll::Ready(Ok(connection)) => self.connected(now, connection),
+                    Poll::Ready(Err(error)) => self.cannot_connect(now, &error),
+                    Poll::Pending if *until <= now => {
+                        self.cannot_connect(now, &io::ErrorKind::TimedOut.into());
+                    }
+                    Poll::Pending => {}
+                },
+                State::Connected(_) => self.exchange(now, ctx, cx),
+            }
+            if mem::discriminant(&self.state) == before && self.poll_timer(now, cx).is_pending() {
+                return;
+            }
+        }
+    }
+
+    /// The timer is moved only when it must ring sooner, since most messages put a deadline off.
+    fn poll_timer(&mut self, now: Instant, cx: &mut task::Context<'_>) -> Poll<()> {
+        let deadline = match &self.state {
+            State::Idle => None,
+            State::BackingOff { until } | State::Connecting { until, .. } => Some(*until),
+            State::Connected(connected) => connected.machine.deadline(),
+        };
+        let Some(deadline) = deadline else { return Poll::Pending };
+        if !(now..=deadline).contains(&self.timer.deadline()) || self.timer.is_elapsed() {
+            self.timer.as_mut().reset(deadline);
+        }
+        self.timer.as_mut().poll(cx)
+    }
+
+    fn connect(&mut self, now: Instant) {
+        let dialler = self.dialler.as_ref();
+        self.state = match dialler.and_then(|it| Some(it.dial.dial(it.target.as_ref()?))) {
+            Some(attempt) => State::Connecting { attempt, until: now + CONNECT_TIMER },
+            None => State::Idle,
+        };
+    }
+
+    fn cannot_connect(&mut self, now: Instant, error: &io::Error) {
+        let why = Ending::Transport(format!("cannot connect: {error}").into());
+        self.ended(now, self.speaker.next_epoch(), None, why);
+    }
+
+    fn connected(&mut self, now: Instant, Connection { stream, ends }: Connection) {
+        let epoch = self.speaker.next_epoch();
+        let outbox = Outbox::new(self.peer, self.terms.code_points);
+        let machine = Machine::new(now, self.speaker.role, self.terms, epoch.0 as u8, outbox);
+        let wire = Buffered::new(stream);
+        let connected = Connected { epoch, ends, wire, machine, up_since: None };
+        self.state = State::Connected(Box::new(connected));
+    }
+
+    /// Reads before it looks at the clock, so that a stall of ours is never the peer's silence.
+    fn exchange(&mut self, now: Instant, ctx: &mut Context<Self>, cx: &mut task::Context<'_>) {
+        let credit = self.read(now, cx);
+        if let State::Connected(connected) = &mut self.state {
+            connected.machine.on_time(now);
+            connected.queue_own(&self.stats);
+            if let Poll::Ready(Err(error)) = connected.wire.poll_write(cx) {
+                connected.machine.end(broken(&error));
+            } else if connected.wire.unsent.len() > MAX_UNSENT {
+                connected.machine.end(Ending::Local("it does not read what we send"));
+            }
+        }
+        self.pass_on(now, credit, ctx);
+    }
+
+    /// Reads once, and gives the credit for what came.
+    fn read(&mut self, now: Instant, cx: &mut task::Context<'_>) -> Option<Credit> {
+        let State::Connected(connected) = &mut self.state else { return None };
+        let Connected { wire, machine, .. } = &mut **connected;
+        let Poll::Ready(Some(permit)) = self.credits.poll_acquire(cx) else {
+            machine.on_not_listening(now);
+            return None;
+        };
+        match wire.poll_read(cx) {
+            Poll::Pending => return None,
+            Poll::Ready(Ok(())) => machine.on_bytes(now, &mut wire.received),
+            Poll::Ready(Err(error)) => machine.end(broken(&error)),
+        }
+        self.stats.received(&mem::take(&mut machine.heard));
+        // There may be more, and the other sessions of this thread go first.
+        cx.waker().wake_by_ref();
+        Some(Credit(Arc::new(permit)))
+    }
+
+    /// Tells the owner what the machine has found.
+    fn pass_on(&mut self, now: Instant, credit: Option<Credit>, ctx: &mut Context<Self>) {
+        let State::Connected(connected) = &mut self.state else { return };
+        let (peer, epoch) = (self.peer, connected.epoch);
+        let (mut messages, mut ending): (Vec<Decoded>, _) = (Vec::new(), None);
+        for event in mem::take(&mut connected.machine.events) {
+            match event {
+                Event::Up(open) => self.came_up(now, open, ctx),
+                Event::Received(decoded) => messages.push(decoded),
+                Event::Ended(why) => ending = Some(why),
+            }
+        }
+        if let Some(credit) = credit.filter(|_| !messages.is_empty()) {
+            self.speaker.owner.do_send(SessionEvent::Received { peer, epoch, messages, credit });
+        }
+        if let Some(why) = ending
+            && let State::Connected(mut connected) = mem::replace(&mut self.state, State::Idle)
+        {
+            connected.queue_own(&self.stats);
+            self.ended(now, epoch, connected.up_since, why);
+            self.farewell = Some(actix::spawn(connected.wire.close()));
+            if self.dialler.is_none() {
+                ctx.stop();
+            }
+        }
+    }
+
+    fn came_up(&mut self, now: Instant, open: Open, ctx: &mut Context<Self>) {
+        let State::Connected(connected) = &mut self.state else { return };
+        info!("session with {} {} is up", self.speaker.role.peer(), self.peer);
+        (connected.up_since, self.logged) = (Some(now), None);
+        self.stats.setups.add(1);
+        self.up.set(true);
+        self.speaker.owner.do_send(SessionEvent::Up(Box::new(Link {
+            peer: self.peer,
+            epoch: connected.epoch,
+            agreed: self.speaker.role.capabilities().shared_with(&open.capabilities),
+            ends: connected.ends,
+            open,
+            since: now,
+            outbox: Outbox::new(self.peer, connected.machine.terms.code_points),
+            ending: None,
+            session: ctx.address(),
+        })));
+    }
+
+    fn ended(&mut self, now: Instant, epoch: Epoch, up_since: Option<Instant>, why: Ending) {
+        let (kind, peer) = (self.speaker.role.peer(), self.peer);
+        match up_since {
+            Some(_) => warn!("session with {kind} {peer} went down: {why}"),
+            None if self.logged.as_ref() == Some(&why) => debug!("still no {kind} {peer}: {why}"),
+            None => warn!("no session with {kind} {peer}: {why}"),
+        }
+        self.logged = Some(why.clone());
+        self.stats.setup_failures.add(up_since.is_none().into());
+        self.up.set(false);
+        self.speaker.owner.do_send(SessionEvent::Down { peer, epoch, why });
+
+        self.state = match &mut self.dialler {
+            Some(Dialler { backoff, .. }) => {
+                if up_since.is_some_and(|since| now - since >= STEADY) {
+                    backoff.reset();
+                }
+                State::BackingOff { until: now + backoff.next() }
+            }
+            None => State::Idle,
+        };
+    }
+
+    /// Ends the connection, if there is one, and connects again at once if there is a target.
+    pub(super) fn restart(&mut self, why: Ending, ctx: &mut Context<Self>) {
+        let now = Instant::now();
+        if let State::Connected(connected) = &mut self.state {
+            connected.machine.end(why);
+            self.pass_on(now, None, ctx);
+        }
+        self.dialler.iter_mut().for_each(|dialler| dialler.backoff.reset());
+        // The PCE must see the old session end before it will take a new one.
+        let closing = self.farewell.as_ref().is_some_and(|farewell| !farewell.is_finished());
+        if !(closing && matches!(self.state, State::BackingOff { .. })) {
+            self.connect(now);
+        }
+    }
+}
+
+impl Connected {
+    /// Queues what the machine itself has to say.
+    fn queue_own(&mut self, stats: &PeerStats) {
+        if !self.machine.outbox.bytes.is_empty() {
+            let batch = self.machine.outbox.take();
+            stats.sent(&batch.counts);
+            self.wire.queue(batch.bytes);
+        }
+    }
+}
+
+fn broken(error: &io::Error) -> Ending {
+    Ending::Transport(match error.kind() {
+        io::ErrorKind::UnexpectedEof => "it closed the connection".into(),
+        _ => format!("the connection failed: {error}").into(),
+    })
+}
+
+/// Polls the session whenever its actor wakes. That is after the mailbox, so all the messages
+/// that were waiting there go out in one write.
+struct Pump;
+
+impl ActorFuture<Session> for Pump {
+    type Output = ();
+
+    fn poll(
+        self: Pin<&mut Self>,
+        session: &mut Session,
+        ctx: &mut Context<Session>,
+        cx: &mut task::Context<'_>,
+    ) -> Poll<()> {
+        session.poll(ctx, cx);
+        Poll::Pending
+    }
+}
+
+impl Actor for Session {
+    type Context = Context<Self>;
+
+    fn started(&mut self, ctx: &mut Context<Self>) {
+        ctx.spawn(Pump);
+    }
+}

@@ -1,0 +1,155 @@
+//! A PCEP session, in either role: the connection, the Open exchange, the timers and the counters.
+//! It knows no LSP.
+//!
+//! A session tells its owner [`SessionEvent`]s, and the owner answers through a [`Link`].
+
+mod actor;
+mod backoff;
+mod buffers;
+mod handlers;
+mod link;
+mod machine;
+mod stats;
+mod transport;
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use actix::{Message, Recipient};
+use pcep::{AssociationType, Capabilities, CodePoints, Decoded, SrCapability};
+use tokio::sync::OwnedSemaphorePermit;
+
+pub(crate) use self::actor::Session;
+pub(crate) use self::handlers::{Reconfigure, Redial, Stop};
+pub(crate) use self::link::Link;
+pub use self::link::SessionStatus;
+pub(crate) use self::machine::Ending;
+pub use self::machine::{KEEP_WAIT, OPEN_WAIT};
+pub use self::stats::{PeerCounts, Traffic};
+pub(crate) use self::stats::{PeerStats, RoleMetrics};
+pub use self::transport::{CONNECT_TIMER, Connection, Dial, Dialling, Ends, Stream, Target, Tcp};
+
+/// Which end of a session we are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// The client, which connects.
+    Pcc,
+    /// The server.
+    Pce,
+}
+
+impl Role {
+    /// What we advertise in this role.
+    pub fn capabilities(self) -> Capabilities {
+        Capabilities {
+            stateful: true,
+            update: true,
+            initiate: true,
+            rsvp: true,
+            sr: Some(match self {
+                Self::Pcc => SrCapability { msd: Some(MAX_SID_DEPTH), resolves_nai: true },
+                Self::Pce => SrCapability::default(),
+            }),
+            association_types: vec![AssociationType::Disjoint, AssociationType::Policy],
+            path_profiles: true,
+            speaker_id: None,
+        }
+    }
+
+    /// What the other end is called in logs.
+    fn peer(self) -> &'static str {
+        match self {
+            Self::Pcc => "PCE",
+            Self::Pce => "head-end",
+        }
+    }
+}
+
+/// The deepest label stack that the head-end can push.
+pub const MAX_SID_DEPTH: u8 = 11;
+
+/// The most bytes that may wait for one peer. Reports are never pruned (RFC 8231, 6.1), so a peer
+/// that falls further behind is closed, and synchronises again. It is several times the
+/// synchronisation of a head-end that has all the LSPs it can have.
+const MAX_UNSENT: usize = 64 << 20;
+
+/// The settings of a session.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Terms {
+    pub(crate) keepalive: u8,
+    pub(crate) dead_timer: u8,
+    pub(crate) code_points: CodePoints,
+    /// The one setting that can change while the session is up.
+    pub(crate) unknown_message_rate: u8,
+}
+
+impl Terms {
+    pub(crate) fn new(speaker: &config::Speaker, chosen: &config::CodePoints) -> Self {
+        let seconds = |time: std::time::Duration| time.as_secs().try_into().unwrap_or(u8::MAX);
+        let usual = CodePoints::default();
+        Self {
+            keepalive: seconds(speaker.keepalive),
+            dead_timer: seconds(speaker.dead_timer),
+            unknown_message_rate: speaker.unknown_message_rate,
+            code_points: CodePoints {
+                path_profile_class: chosen.path_profile_class.unwrap_or(usual.path_profile_class),
+                path_profile_capability_tlv: chosen
+                    .path_profile_capability_tlv
+                    .unwrap_or(usual.path_profile_capability_tlv),
+                path_profile_id_tlv: chosen
+                    .path_profile_id_tlv
+                    .unwrap_or(usual.path_profile_id_tlv),
+                sync_delete: chosen.sync_delete_error.map_or(usual.sync_delete, Into::into),
+            },
+        }
+    }
+}
+
+/// What all the sessions of one PCC, or of one PCE, have in common.
+#[derive(Clone)]
+pub(crate) struct Speaker {
+    role: Role,
+    owner: Recipient<SessionEvent>,
+    epochs: Arc<AtomicU64>,
+}
+
+impl Speaker {
+    pub(crate) fn new(role: Role, owner: Recipient<SessionEvent>) -> Self {
+        Self { role, owner, epochs: Arc::default() }
+    }
+
+    fn next_epoch(&self) -> Epoch {
+        Epoch(self.epochs.fetch_add(1, Relaxed))
+    }
+}
+
+/// Names one connection among all that a speaker has had, so that late news of it is dropped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Epoch(u64);
+
+/// Stands for one read from the socket. A session stops reading while too many are alive, so
+/// whoever passes on the work of a message passes a clone along with it.
+#[derive(Clone, Debug)]
+pub(crate) struct Credit(#[expect(dead_code, reason = "held only")] Arc<OwnedSemaphorePermit>);
+
+/// What a session tells its owner.
+#[derive(Message)]
+#[rtype("()")]
+pub(crate) enum SessionEvent {
+    Up(Box<Link>),
+    /// Messages that the peer's role and the agreed capabilities allow. The items that were
+    /// refused have had their PCErr.
+    Received {
+        peer: IpAddr,
+        epoch: Epoch,
+        messages: Vec<Decoded>,
+        credit: Credit,
+    },
+    /// The session has ended, or an attempt at one has failed.
+    Down {
+        peer: IpAddr,
+        epoch: Epoch,
+        why: Ending,
+    },
+}

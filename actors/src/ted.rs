@@ -1,0 +1,103 @@
+//! The traffic engineering database: the one topology that a router's actors read.
+
+use std::sync::Arc;
+
+use te::{LinkId, Topology};
+use tokio::sync::watch;
+use units::Name;
+
+/// A handle to the database. Its readers see whole versions and skip those that they were too
+/// busy for, so a burst of changes costs each of them one recomputation.
+#[derive(Clone, Default)]
+pub struct Ted(watch::Sender<Option<Arc<Topology>>>);
+
+/// Why a link could not be found.
+#[derive(Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum LinkError {
+    /// There is no topology.
+    #[error("there is no topology: give one with --topology")]
+    NoTopology,
+    /// No node has this name or address.
+    #[error("the topology has no node {0:?}")]
+    NoSuchNode(Name),
+    /// The nodes are not neighbours.
+    #[error("there is no link between {0:?} and {1:?}")]
+    NotNeighbours(Name, Name),
+}
+
+impl Ted {
+    /// A database that starts with `topology`, or with none.
+    pub fn new(topology: Option<Topology>) -> Self {
+        Self(watch::Sender::new(topology.map(Arc::new)))
+    }
+
+    /// The latest version, if there is a topology.
+    pub fn current(&self) -> Option<Arc<Topology>> {
+        self.0.borrow().clone()
+    }
+
+    /// Takes a whole topology from a source. The nodes and links that it knows keep their IDs.
+    pub fn learn(&self, learned: &Topology) {
+        self.0.send_if_modified(|current| {
+            let next = current.as_ref().map_or_else(|| learned.clone(), |old| old.merge(learned));
+            let changed = current.as_deref() != Some(&next);
+            if changed {
+                *current = Some(Arc::new(next));
+            }
+            changed
+        });
+    }
+
+    /// Applies `edit` to both directions of every link between two nodes, given by name or
+    /// address.
+    pub fn edit_links(
+        &self,
+        a: &Name,
+        b: &Name,
+        edit: impl Fn(&mut Topology, LinkId),
+    ) -> Result<(), LinkError> {
+        let mut result = Ok(());
+        self.0.send_if_modified(|current| {
+            result = current.as_mut().ok_or(LinkError::NoTopology).and_then(|topology| {
+                let links = links_between(topology, a, b)?;
+                let topology = Arc::make_mut(topology);
+                links.into_iter().for_each(|link| edit(topology, link));
+                Ok(())
+            });
+            result.is_ok()
+        });
+        result
+    }
+
+    /// Has `actor` sent [`TopologyChanged`] after each change, for as long as it lives.
+    pub(crate) fn notify<A>(&self, actor: &actix::Addr<A>)
+    where
+        A: actix::Actor<Context = actix::Context<A>> + actix::Handler<TopologyChanged>,
+    {
+        let (actor, mut versions) = (actor.downgrade(), self.0.subscribe());
+        actix::spawn(async move {
+            while let (Ok(()), Some(actor)) = (versions.changed().await, actor.upgrade()) {
+                actor.do_send(TopologyChanged);
+            }
+        });
+    }
+}
+
+/// [`Ted::current`] has a new version.
+#[derive(actix::Message)]
+#[rtype("()")]
+pub(crate) struct TopologyChanged;
+
+fn links_between(topology: &Topology, a: &Name, b: &Name) -> Result<Vec<LinkId>, LinkError> {
+    let node = |name: &Name| {
+        let by_address = || topology.node_by_address(name.printable().parse().ok()?);
+        let found = topology.node_by_name(name).or_else(by_address);
+        found.ok_or_else(|| LinkError::NoSuchNode(name.clone()))
+    };
+    let (from, to) = (node(a)?, node(b)?);
+    match [topology.links_between(from, to), topology.links_between(to, from)].concat() {
+        links if links.is_empty() => Err(LinkError::NotNeighbours(a.clone(), b.clone())),
+        links => Ok(links),
+    }
+}
