@@ -1,0 +1,6 @@
+//! The real actors on a paused clock, judged by what they put on the wire.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod session;
+mod support;
