@@ -9,6 +9,8 @@ use units::{Affinities, Bandwidth, Label, Name, Priorities};
 use crate::wire::{ExplicitHop, LspKey, Style};
 
 /// A router's settings.
+///
+/// A time counts as at least 10 ms, and as at most the 49 days that a TIME_VALUES can hold.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Config {
@@ -46,6 +48,22 @@ impl Config {
             labels: Label::FIRST_UNRESERVED..=Label::MAX,
             seed: router_id.to_bits().into(),
         }
+    }
+
+    /// No timer can then fire without end, or lie beyond the clock's range.
+    pub(crate) fn bounded(mut self) -> Self {
+        for time in [
+            &mut self.refresh,
+            &mut self.setup_timeout,
+            &mut self.soft_preemption_timeout,
+            &mut self.merge_timeout,
+            &mut self.bypass_retry,
+            &mut self.label_linger,
+        ] {
+            *time =
+                (*time).clamp(Duration::from_millis(10), Duration::from_millis(u32::MAX.into()));
+        }
+        self
     }
 }
 
@@ -95,7 +113,7 @@ pub struct Request {
     pub bandwidth: Bandwidth,
     /// How strongly it takes and keeps that.
     pub priorities: Priorities,
-    /// The groups that its links satisfy.
+    /// The groups that its links satisfy. They are signalled, but it is for `ero` to keep to them.
     pub affinities: Affinities,
     /// The local protection that it asks for.
     pub protection: Option<Protection>,

@@ -7,6 +7,9 @@ use super::lsp::{Lsp, Upstream};
 use crate::input::{Interface, InterfaceId, LinkState, Routing};
 use crate::wire::{ErrorCode, Explicit, ExplicitHop};
 
+/// No packet's TTL lasts for more, and the Path stays well within the size of a message.
+const MAX_HOPS: usize = 255;
+
 /// The outgoing interface, and the explicit route to send on it.
 pub(super) type Onward = (InterfaceId, Vec<Explicit>);
 
@@ -18,6 +21,7 @@ impl<R: Routing> Router<R> {
         let endpoint = lsp.key.session.endpoint;
         let received = matches!(lsp.upstream, Upstream::Routers(_));
         match ero.get(own) {
+            _ if ero.len() > MAX_HOPS => Err(ErrorCode::BAD_ERO),
             Some(Explicit::Hop(hop)) if received && own == 0 && !hop.loose => {
                 Err(ErrorCode::BAD_INITIAL_HOP)
             }

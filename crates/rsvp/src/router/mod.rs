@@ -68,7 +68,7 @@ impl<R: Routing> Router<R> {
         Self {
             labels: Labels::new(&config.labels),
             jitter: fastrand::Rng::with_seed(config.seed),
-            config,
+            config: config.bounded(),
             routing,
             now,
             links: BTreeMap::new(),

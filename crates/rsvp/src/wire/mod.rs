@@ -5,6 +5,8 @@ mod encode;
 mod error;
 mod object;
 mod route;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::time::Duration;
