@@ -57,6 +57,23 @@ pub struct PathState {
     pub failure: Option<Failure>,
 }
 
+impl PathState {
+    /// Whether a report of it would say the same as one of `other`.
+    pub(crate) fn reads_like(&self, other: &Self) -> bool {
+        let outline = |it: &Self| (it.enabled, it.state, it.lsp_id, it.intent);
+        let same_instance = match (&self.instance, &other.instance) {
+            (Some(a), Some(b)) => {
+                (&a.plan.ero, a.plan.constraints, &a.route.rro, a.metric())
+                    == (&b.plan.ero, b.plan.constraints, &b.route.rro, b.metric())
+            }
+            (a, b) => a.is_none() && b.is_none(),
+        };
+        outline(self) == outline(other)
+            && same_instance
+            && (&self.groups, &self.failure) == (&other.groups, &other.failure)
+    }
+}
+
 /// How much a PCE is told of a path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Disclosure {
@@ -130,7 +147,7 @@ pub(crate) struct PathRequest {
     pub(crate) path: Arc<PathSpec>,
     pub(crate) lsp_id: LspId,
     pub(crate) constraints: Constraints,
-    /// The instance that the path will replace, whose bandwidth it may share.
+    /// The instance that the path will replace, if that still holds bandwidth to share.
     pub(crate) replaces: Option<Arc<Instance>>,
 }
 

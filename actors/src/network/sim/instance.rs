@@ -126,6 +126,7 @@ impl Instance {
             let protection = Protection {
                 available: bypass.is_some(),
                 in_use: leg.cut,
+                preemption_pending: self.eviction.is_some_and(|(_, link)| link == leg.link),
                 node: bypass.as_ref().is_some_and(|bypass| bypass.protects_node),
                 ..Protection::default()
             };

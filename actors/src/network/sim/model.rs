@@ -125,6 +125,9 @@ impl Model {
                     instance.eviction = Some((evicted_at, link));
                     instance.tell(Signal::SoftPreempted(key.1));
                     self.evictions.insert((evicted_at, key));
+                    if let Err(fault) = instance.follow(topology, &mut self.bypasses) {
+                        self.fail(key, fault);
+                    }
                 }
                 None => self.fail(key, preempted(topology, link)),
             }

@@ -57,6 +57,7 @@ impl Machine {
         if before.is_none() {
             entry.disclosed_at = now;
         }
+        let holder_before = entry.holder;
         self.place(id, before.is_none());
         self.complain(&state, &answer);
 
@@ -66,6 +67,10 @@ impl Machine {
             if let Some(before) = before {
                 self.pces.report_to_all(&before, |_| Flags { ticket, ..Flags::REMOVED });
             }
+            return;
+        }
+        let unchanged = before.as_ref().is_some_and(|before| before.reads_like(&state));
+        if unchanged && entry.holder == holder_before && ticket.is_none() && failure.is_none() {
             return;
         }
         let failure = failure.as_ref();

@@ -78,25 +78,28 @@ impl Sampler {
         due
     }
 
-    /// Takes a reading of the counter, and gives the bandwidth to change to, if any.
-    pub(super) fn read(
-        &mut self,
-        now: Instant,
-        bytes: u64,
-        reserved: Bandwidth,
-    ) -> Option<Bandwidth> {
+    /// Takes a reading of the counter, and gives the average rate since the last.
+    pub(super) fn sample(&mut self, now: Instant, bytes: u64) -> Option<Bandwidth> {
         let (then, before) = self.last_reading.replace((now, bytes))?;
         // A counter that fell was restarted, so this interval is unknown.
         let bits = bytes.checked_sub(before)? as f64 * 8.0;
         let sample = Bandwidth::from_bps((bits / (now - then).as_secs_f64().max(1.0)) as u64);
-        self.latest = Some(sample);
-        self.peak = self.peak.max(sample);
+        (self.latest, self.peak) = (Some(sample), self.peak.max(sample));
+        Some(sample)
+    }
 
+    /// The bandwidth to change to after `sample`, if any.
+    pub(super) fn adjust(
+        &mut self,
+        now: Instant,
+        sample: Bandwidth,
+        reserved: Bandwidth,
+    ) -> Option<Bandwidth> {
         let target = self.early(sample, reserved).or_else(|| self.regular(now, reserved))?;
         self.next_adjustment = now + self.intervals.adjust_interval();
         (self.peak, self.overflow, self.underflow) = Default::default();
 
-        let whole = Bandwidth::from_mbps(target.mbps().ceil() as u64);
+        let whole = Bandwidth::from_mbps(target.mbps().round() as u64);
         let target = whole.max(self.settings.min_bandwidth).min(self.settings.max_bandwidth);
         (target != reserved && !self.settings.monitor_bandwidth).then_some(target)
     }

@@ -111,9 +111,12 @@ impl Machine {
                 step.then(Action::Stop);
             }
             Event::Network(Signal::Traffic(bytes)) => {
+                let sample = sampler.as_mut().and_then(|sampler| sampler.sample(now, bytes));
                 let active = paths.iter_mut().find(|path| switchover.is_active(path));
-                if let Some((sampler, path)) = sampler.as_mut().zip(active) {
-                    path.on_traffic(sampler, bytes, &mut step);
+                if let (Some(sample), Some(sampler), Some(path)) =
+                    (sample, sampler.as_mut(), active)
+                {
+                    path.on_sample(sampler, sample, &mut step);
                 }
             }
             Event::NoPce(no_pce) => {

@@ -129,11 +129,15 @@ impl Wanted {
         self.0 = kept.fold(0, |set, kind| set | 1 << kind as u16);
     }
 
+    pub(super) fn has(self, kind: MbbKind) -> bool {
+        self.0 & (1 << kind as u16) != 0
+    }
+
     pub(super) fn clear(&mut self) {
         self.0 = 0;
     }
 
     pub(super) fn strongest_first(self) -> impl Iterator<Item = MbbKind> {
-        MbbKind::ALL.into_iter().rev().filter(move |kind| self.0 & (1 << *kind as u16) != 0)
+        MbbKind::ALL.into_iter().rev().filter(move |kind| self.has(*kind))
     }
 }

@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use tokio::time::Instant;
-use units::LspId;
+use units::{Bandwidth, LspId};
 
 use super::auto_bandwidth::Sampler;
 use super::history::Fact;
@@ -385,11 +385,16 @@ impl Path {
         self.spec.srlg && lsp.method == config::PathComputation::LocalCspf && !lsp.is_controlled()
     }
 
-    pub(super) fn on_traffic(&mut self, sampler: &mut Sampler, bytes: u64, step: &mut Step<'_>) {
+    pub(super) fn on_sample(
+        &mut self,
+        sampler: &mut Sampler,
+        sample: Bandwidth,
+        step: &mut Step<'_>,
+    ) {
         let Some(reserved) = self.current.as_ref().map(|up| up.plan.constraints.bandwidth) else {
             return;
         };
-        let adjusted = sampler.read(step.now, bytes, reserved);
+        let adjusted = sampler.adjust(step.now, sample, reserved);
         if let Some(bandwidth) = adjusted.filter(|_| self.spec.adaptive) {
             self.intent.bandwidth = bandwidth;
             self.want(MbbKind::AutoBandwidth, step);

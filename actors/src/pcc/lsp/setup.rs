@@ -35,7 +35,7 @@ impl Path {
             path: self.spec.clone(),
             lsp_id: self.lsp_id,
             constraints: self.intent,
-            replaces: self.current.clone(),
+            replaces: self.current.clone().filter(|_| !self.wanted.has(MbbKind::SoftPreemption)),
         };
         let (source, method) = match lsp.method {
             PathComputation::Pce if step.lsp.in_fallback() => (Source::Fallback, lsp.fallback),

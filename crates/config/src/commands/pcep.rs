@@ -27,12 +27,6 @@ fn code_points() -> Commands<CodePoints> {
         setting("path-profile-id-tlv", tlv(), field!(CodePoints.path_profile_id_tlv))
             .help("The type of its TLV for the profile ID"),
         setting(
-            "path-profile-extended-id-tlv",
-            tlv(),
-            field!(CodePoints.path_profile_extended_id_tlv),
-        )
-        .help("The type of its TLV for the path group"),
-        setting(
             "path-profile-capability-tlv",
             tlv(),
             field!(CodePoints.path_profile_capability_tlv),

@@ -149,8 +149,6 @@ pub struct CodePoints {
     pub path_profile_class: Option<u8>,
     /// The type of its TLV that holds a profile ID.
     pub path_profile_id_tlv: Option<u16>,
-    /// The type of its TLV that holds an extended ID, the path group.
-    pub path_profile_extended_id_tlv: Option<u16>,
     /// The type of the PATH-PROFILE-CAPABILITY TLV.
     pub path_profile_capability_tlv: Option<u16>,
     /// The LSP error code for an LSP that was deleted while its PCE could not be told.
