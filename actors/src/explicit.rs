@@ -16,11 +16,11 @@ pub(crate) fn ero_of_hops(hops: impl Iterator<Item = te::Hop>, to: IpAddr) -> Er
     if hops.last().is_none_or(|last| last.address != to) {
         hops.push(te::Hop { address: to, strict: false });
     }
-    let on_the_wire = |hop: te::Hop| match hop.strict {
-        true => Hop::strict(hop.address),
-        false => Hop::loose(hop.address),
-    };
-    hops.into_iter().map(on_the_wire).collect()
+    hops.into_iter().map(|it| hop(it.address, it.strict)).collect()
+}
+
+pub(crate) fn hop(address: IpAddr, strict: bool) -> Hop {
+    if strict { Hop::strict(address) } else { Hop::loose(address) }
 }
 
 /// An SR-TE route: each label, with the node or link that it stands for.

@@ -9,5 +9,6 @@ pub mod metrics;
 pub mod network;
 pub mod pcc;
 pub mod session;
+pub mod store;
 pub mod ted;
 pub mod workers;

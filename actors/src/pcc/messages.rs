@@ -58,6 +58,11 @@ pub struct PathState {
 }
 
 impl PathState {
+    /// Whether it is up, or down for a reason, and not on its way up for the first time.
+    pub(crate) fn is_settled(&self) -> bool {
+        self.instance.is_some() || self.failure.is_some()
+    }
+
     /// Whether a report of it would say the same as one of `other`.
     pub(crate) fn reads_like(&self, other: &Self) -> bool {
         let outline = |it: &Self| (it.enabled, it.state, it.lsp_id, it.intent);

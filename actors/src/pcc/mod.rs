@@ -11,10 +11,12 @@ mod failure;
 mod local;
 mod lsp;
 mod manager;
+mod memory;
 mod messages;
 mod metrics;
 mod spec;
 mod vet;
+mod wire;
 
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -34,6 +36,8 @@ use self::lsp::Neighbours;
 pub use self::lsp::{Activity, HistoryEntry, LspStatus, MbbKind, MbbResult};
 pub use self::lsp::{PathStatus, Source, Uptime};
 use self::manager::{LspManager, Notice, UpdatePath};
+use self::memory::Journal;
+pub use self::memory::Memory;
 pub use self::messages::{Instance, PathState, Plan};
 pub use self::metrics::PccMetrics;
 pub use self::spec::{Constraints, Groups, Identity, LspSpec, Mode, Origin, PathSpec, Role};
@@ -43,7 +47,6 @@ use crate::ted::Ted;
 use crate::workers::Workers;
 
 /// What a head-end needs from the process that it runs in.
-#[derive(Clone)]
 #[non_exhaustive]
 pub struct Surroundings {
     /// The topology, for local computation and `auto-lsp`.
@@ -58,12 +61,22 @@ pub struct Surroundings {
     pub dial: Arc<dyn Dial>,
     /// The seed of its jitter.
     pub seed: u64,
+    /// Where it keeps what a restart must not lose, if anywhere.
+    pub memory: Option<Memory>,
 }
 
 impl Surroundings {
-    /// With real TCP, and a random seed.
+    /// With real TCP, a random seed, and no memory.
     pub fn new(ted: Ted, network: Network, workers: Workers, metrics: Arc<PccMetrics>) -> Self {
-        Self { ted, network, workers, metrics, dial: Arc::new(Tcp), seed: fastrand::u64(..) }
+        Self {
+            ted,
+            network,
+            workers,
+            metrics,
+            dial: Arc::new(Tcp),
+            seed: fastrand::u64(..),
+            memory: None,
+        }
     }
 }
 
@@ -116,24 +129,39 @@ pub struct HeadEnd {
 
 impl HeadEnd {
     /// Starts a head-end with no configuration, with all its actors on this thread.
-    pub fn start(
-        Surroundings { ted, network, workers, metrics, dial, seed }: Surroundings,
-    ) -> Self {
+    pub fn start(surroundings: Surroundings) -> Self {
+        let Surroundings { ted, network, workers, metrics, dial, seed, memory } = surroundings;
         let directory = Arc::new(Directory::new());
         let coordinator = MbbCoordinator::new(directory.clone(), metrics.clone()).start();
         let manager_ctx = Context::new();
         let manager = manager_ctx.address();
+        let restoring = memory.iter().flat_map(Memory::paths_to_restore).collect();
         let delegation = Delegation::create(|ctx| {
-            Delegation::new((dial, seed), directory.clone(), manager.clone(), metrics, ctx)
+            Delegation::new(
+                (dial, seed),
+                restoring,
+                directory.clone(),
+                manager.clone(),
+                metrics,
+                ctx,
+            )
         });
+        let client = delegation.clone().recipient();
+        let (pce, saved) = match memory {
+            Some(memory) => {
+                let (journal, saved) = Journal::new(memory, client, manager.clone());
+                (journal.start().recipient(), saved)
+            }
+            None => (client, Default::default()),
+        };
         let neighbours = Neighbours {
-            pce: delegation.clone().recipient(),
+            pce,
             local: LocalCompute::new(ted.clone(), network.clone(), workers).start(),
             coordinator: coordinator.clone(),
             network,
             manager: manager.clone(),
         };
-        manager_ctx.run(LspManager::new(ted, directory.clone(), neighbours));
+        manager_ctx.run(LspManager::new(ted, saved, directory.clone(), neighbours));
         Self { delegation, manager, coordinator, directory }
     }
 

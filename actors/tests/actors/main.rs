@@ -4,4 +4,5 @@
 
 mod head_end;
 mod session;
+mod store;
 mod support;

@@ -10,10 +10,10 @@ use tokio::time::Instant;
 use super::machine::Action;
 use super::peer::Pces;
 use super::timers::Outage;
-use super::wire::Flags;
 use crate::pcc::Failure;
 use crate::pcc::lsp::Event;
 use crate::pcc::messages::{Disclosure, PathState, Ticket};
+use crate::pcc::wire::Flags;
 
 pub(super) struct Entry {
     /// Shared with the LSP, so a PCE is synchronised without waking one of them.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use pcep::{Decoded, Message, PlspId, Srp};
+use rustc_hash::FxHashSet;
 use tokio::time::Instant;
 use tracing::{info, warn};
 use units::Name;
@@ -40,6 +41,9 @@ pub(super) struct Machine {
     pub(super) initiated: HashMap<Name, PlspId>,
     pub(super) orphans: Orphans,
     pub(super) requests: Requests,
+    /// The paths of the last run that are not back yet. No PCE is called until they are, since
+    /// it would take a path that the synchronisation lacks for deleted.
+    pub(super) restoring: FxHashSet<PlspId>,
     pub(super) fallback: bool,
     /// Whether there has been a fallback since a PCE last settled.
     pub(super) fell_back: bool,
@@ -49,7 +53,7 @@ pub(super) struct Machine {
 }
 
 impl Machine {
-    pub(super) fn new(metrics: Arc<PccMetrics>) -> Self {
+    pub(super) fn new(restoring: FxHashSet<PlspId>, metrics: Arc<PccMetrics>) -> Self {
         Self {
             settings: Arc::default(),
             pces: Pces::default(),
@@ -57,6 +61,7 @@ impl Machine {
             initiated: HashMap::new(),
             orphans: Orphans::default(),
             requests: Requests::default(),
+            restoring,
             fallback: false,
             fell_back: false,
             actions: Vec::new(),
@@ -99,7 +104,10 @@ impl Machine {
                 }
                 self.pces.refuse(ticket, code, id);
             }
-            ToPce::Request(request) => self.queue_request(request),
+            ToPce::Request(request) => {
+                self.restoring.remove(&request.path.plsp_id);
+                self.queue_request(request);
+            }
             ToPce::Cancel(id) => drop(self.cancel_request(id)),
         }
     }

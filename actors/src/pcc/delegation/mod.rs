@@ -11,7 +11,6 @@ mod reports;
 mod requests;
 mod status;
 mod timers;
-mod wire;
 
 use std::collections::BTreeMap;
 use std::net::IpAddr;
@@ -19,6 +18,8 @@ use std::sync::Arc;
 
 use actix::{Actor, Addr, AsyncContext, Context, Handler, Message, MessageResult, ResponseFuture};
 use config::Config;
+use pcep::PlspId;
+use rustc_hash::FxHashSet;
 use tokio::time::Instant;
 
 use self::contact::Contact;
@@ -38,6 +39,8 @@ pub(super) struct Delegation {
     machine: Machine,
     /// One for each PCE that has ever been configured, so that its counters and timers go on.
     contacts: BTreeMap<IpAddr, Contact>,
+    /// A configuration that the sessions have yet to be given.
+    unapplied: Option<Arc<Config>>,
     speaker: Speaker,
     dial: Arc<dyn Dial>,
     jitter: fastrand::Rng,
@@ -51,6 +54,7 @@ pub(super) struct Delegation {
 impl Delegation {
     pub(super) fn new(
         (dial, seed): (Arc<dyn Dial>, u64),
+        restoring: FxHashSet<PlspId>,
         directory: Arc<Directory>,
         manager: Addr<LspManager>,
         metrics: Arc<PccMetrics>,
@@ -58,6 +62,7 @@ impl Delegation {
     ) -> Self {
         Self {
             contacts: BTreeMap::new(),
+            unapplied: None,
             speaker: Speaker::new(Role::Pcc, ctx.address().recipient()),
             dial,
             jitter: fastrand::Rng::with_seed(seed),
@@ -66,7 +71,7 @@ impl Delegation {
             alarm: Alarm::default(),
             requests_pending: Share::new(metrics.requests_pending.clone()),
             paths_in_fallback: Share::new(metrics.paths_in_fallback.clone()),
-            machine: Machine::new(metrics),
+            machine: Machine::new(restoring, metrics),
         }
     }
 
@@ -93,7 +98,9 @@ impl Delegation {
             }
         }
 
+        let config = self.unapplied.take_if(|_| machine.restoring.is_empty());
         for (address, contact) in &mut self.contacts {
+            config.iter().for_each(|config| contact.configure(config, &machine.settings));
             contact.measure(machine.pces.get(*address), machine.pces.active);
         }
         self.requests_pending.set(machine.requests.by_path.len() as f64);
@@ -161,10 +168,12 @@ impl Handler<Configure> for Delegation {
                 Contact::start(address, self.speaker.clone(), dialling, &self.machine.metrics, ctx)
             });
         }
-        if pcc != self.machine.settings {
-            self.run(ctx, |machine, now| machine.configure(now, pcc.clone()));
-        }
-        self.contacts.values().for_each(|contact| contact.configure(&config, &pcc));
+        self.unapplied = Some(config);
+        self.run(ctx, |machine, now| {
+            if pcc != machine.settings {
+                machine.configure(now, pcc);
+            }
+        });
     }
 }
 

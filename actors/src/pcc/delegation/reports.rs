@@ -11,9 +11,9 @@ use units::{LspId, SetupType};
 use super::entry::Entry;
 use super::machine::Machine;
 use super::peer::{Pces, Standing};
-use super::wire::{self, Flags};
 use crate::pcc::Origin;
 use crate::pcc::messages::{Answer, Disclosure, PathState, Ticket};
+use crate::pcc::wire::{self, Flags};
 
 impl Pces {
     /// Reports a path to one PCE, if its session is up and takes such reports.
@@ -24,8 +24,9 @@ impl Pces {
             return;
         };
         let ticket = flags.ticket.filter(|ticket| ticket.epoch == link.epoch);
-        let report = wire::report(state, Flags { ticket, ..flags }, link, with_constraints);
-        link.send(report);
+        let terms =
+            wire::Terms { agreed: &link.agreed, code_points: link.code_points(), with_constraints };
+        link.send(wire::report(state, Flags { ticket, ..flags }, &terms));
     }
 
     fn report_to_all<'a>(&mut self, state: &PathState, flags: impl Fn(IpAddr) -> Flags<'a>) {
@@ -47,6 +48,9 @@ impl Pces {
 impl Machine {
     pub(super) fn on_report(&mut self, now: Instant, state: Arc<PathState>, answer: Answer) {
         let id = state.path.plsp_id;
+        if state.is_settled() || state.identity.is_initiated() {
+            self.restoring.remove(&id);
+        }
         let before = self.paths.get(&id).map(|entry| entry.state.clone());
         self.census.replace(before.as_deref(), Some(&state));
         let before = before.filter(|before| before.disclosure != Disclosure::Private);
@@ -123,6 +127,7 @@ impl Machine {
 
     pub(super) fn on_removed(&mut self, id: PlspId, ticket: Option<Ticket>) {
         self.cancel_request(id);
+        self.restoring.remove(&id);
         let Some(entry) = self.paths.remove(&id) else { return };
         let state = &entry.state;
         self.census.replace(Some(state), None);

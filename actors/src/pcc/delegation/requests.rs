@@ -11,10 +11,9 @@ use tracing::warn;
 use units::SetupType;
 
 use super::machine::{Action, Machine};
-use super::wire;
 use crate::pcc::lsp::Event;
 use crate::pcc::messages::{PathRequest, Plan};
-use crate::pcc::{Failure, vet};
+use crate::pcc::{Failure, vet, wire};
 use crate::session::Ending;
 
 /// How long a PCE has to answer.

@@ -20,12 +20,18 @@ use super::switchover::{self, Switchover};
 use super::{MbbKind, MbbResult, reconfigure};
 use crate::network::{Serial, Setup, Signal};
 use crate::pcc::local::Job;
+use crate::pcc::memory::SavedPath;
 use crate::pcc::messages::{Plan, Ticket, ToPce, Update};
 use crate::pcc::{Failure, Identity, LspSpec, Refusal};
 
 #[derive(Message)]
 #[rtype("()")]
 pub(crate) enum Event {
+    /// The first event of an LSP that no PCE is creating just now.
+    Start {
+        no_pce: bool,
+        saved: Vec<SavedPath>,
+    },
     /// The configuration changed.
     Reconfigure(Arc<LspSpec>),
     /// The LSP is deleted, perhaps by a PCE.
@@ -100,6 +106,14 @@ impl Machine {
         let Self { common, paths, switchover, sampler, clock } = self;
         let mut step = Step::new(now, common);
         match event {
+            Event::Start { no_pce, saved } => {
+                step.lsp.no_pce = no_pce;
+                for saved in &saved {
+                    find(paths, saved.plsp_id)
+                        .into_iter()
+                        .for_each(|it| it.restore(saved, &mut step));
+                }
+            }
             Event::Reconfigure(spec) => {
                 if spec.auto_bandwidth != step.lsp.spec.auto_bandwidth {
                     *sampler = self::sampler(now, &spec);

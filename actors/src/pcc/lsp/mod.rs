@@ -7,6 +7,7 @@ mod mbb;
 mod path;
 mod reconfigure;
 mod report;
+mod restore;
 mod setup;
 mod status;
 mod step;

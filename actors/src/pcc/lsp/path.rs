@@ -76,6 +76,8 @@ pub(super) struct Signalling {
     pub(super) ticket: Option<Ticket>,
     /// The latest order that came meanwhile. It supersedes any other (RFC 8231, 6.2).
     pub(super) next: Option<(Ticket, Plan)>,
+    /// Whether it is from before a restart, and the configuration has changed since.
+    pub(super) outdated: bool,
 }
 
 /// A make-before-break in progress.
@@ -122,6 +124,12 @@ pub(super) struct LspIds {
 
 impl LspIds {
     const LANES: u16 = 16;
+
+    /// Goes on from an ID of an earlier run, if that is one of this lane.
+    pub(super) fn resume(&mut self, id: LspId) -> Option<LspId> {
+        self.latest = Some(id.0).filter(|id| id % Self::LANES == self.lane)?;
+        Some(id)
+    }
 
     pub(super) fn next(&mut self, in_use: LspId) -> LspId {
         loop {

@@ -117,7 +117,8 @@ impl Path {
             options: lsp.options,
         };
         step.then(Action::Establish(Box::new(setup)));
-        let signalling = Signalling { serial, lsp_id, source, plan, mbb, ticket, next: None };
+        let signalling =
+            Signalling { serial, lsp_id, source, plan, mbb, ticket, next: None, outdated: false };
         self.work = Work::Signalling(Box::new(signalling));
     }
 
@@ -179,7 +180,7 @@ impl Path {
     }
 
     fn came_up(&mut self, signalled: Signalling, route: Arc<Route>, step: &mut Step<'_>) {
-        let Signalling { serial, lsp_id, source, plan, mbb, ticket, .. } = signalled;
+        let Signalling { serial, lsp_id, source, plan, mbb, ticket, outdated, .. } = signalled;
         if step.lsp.spec.identity.is_initiated() {
             self.intent = plan.constraints;
             self.given = Some(Box::new(plan.clone()));
@@ -200,6 +201,9 @@ impl Path {
         self.clock.count_change();
         self.succeeded();
         self.return_from_fallback(step);
+        if outdated {
+            self.want(MbbKind::ConfigChange, step);
+        }
         if repaired {
             self.want(MbbKind::GlobalRevert, step);
         }
@@ -225,8 +229,10 @@ impl Path {
             return step.then(Action::Stillborn);
         }
         self.failed(failure, mbb, step);
-        // A PCE's order is not tried again until the PCE says so (RFC 8231, 6.2).
-        if ticket.is_none() {
+        // A PCE's order is not tried again until the PCE says so (RFC 8231, 6.2). A path from before
+        // a restart is no attempt of this run, whose first begins at once.
+        let was_computed = self.computations > 0 || step.lsp.spec.identity.is_initiated();
+        if ticket.is_none() && was_computed {
             self.retry_later(step);
         }
     }

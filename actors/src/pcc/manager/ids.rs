@@ -29,6 +29,12 @@ impl IdPool {
         None
     }
 
+    /// Takes a number that was handed out before a restart.
+    pub(super) fn claim(&mut self, id: u32) {
+        self.in_use.extend((1..=self.highest).contains(&id).then_some(id));
+        self.latest = self.latest.max(id);
+    }
+
     pub(super) fn give_back(&mut self, id: u32) {
         self.in_use.remove(&id);
     }

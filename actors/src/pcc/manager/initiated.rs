@@ -12,6 +12,7 @@ use units::{Name, SetupType};
 use super::machine::{Action, Machine};
 use super::resolve::Blueprint;
 use crate::explicit;
+use crate::pcc::memory::SavedPath;
 use crate::pcc::messages::{Plan, Ticket, Update};
 use crate::pcc::{Groups, Identity, Origin};
 use crate::session::Credit;
@@ -49,6 +50,16 @@ fn unacceptable(why: &'static str) -> Objection {
 fn template(config: &Config, id: TemplateId) -> Option<(&Name, &Arc<LspTemplate>)> {
     let mut templates = config.mpls.as_ref()?.templates.iter();
     templates.find(|(_, template)| template.kind == TemplateKind::PceInitiated(id))
+}
+
+/// The template that a path profile ID or a policy association ID names, else the default one.
+fn template_for(config: &Config, groups: Option<&Groups>) -> Option<Name> {
+    let profiles = groups.iter().flat_map(|groups| &groups.profiles).map(|profile| profile.id);
+    let associations = groups.iter().flat_map(|groups| &groups.associations);
+    let policies =
+        associations.filter(|it| it.kind == AssociationType::Policy).map(|it| it.id.into());
+    let mut choices = profiles.chain(policies).map(TemplateId::Number).chain([TemplateId::Default]);
+    choices.find_map(|id| template(config, id)).map(|(name, _)| name.clone())
 }
 
 impl Initiated {
@@ -115,12 +126,29 @@ impl Machine {
         let ero = order.ero.unwrap_or_default();
         let plan = Plan::from_pce(SetupType::SrTe, &intent, ero, &order.attributes)
             .map_err(|code| Objection(code, "its path cannot be taken"))?;
-        let spec = self.make(&blueprint).ok_or(full("all tunnel IDs are in use"))?;
+        let spec = self.make(&blueprint, &[]).ok_or(full("all tunnel IDs are in use"))?;
         let update = Box::new(Update { ticket, plan, _credit: credit });
-        let first_path = spec.paths.first().map(|path| (path.plsp_id, update));
+        let path = spec.paths.first().ok_or(unacceptable("its template has no path"))?.plsp_id;
         self.initiated.insert(name.clone(), initiated);
-        self.actions.push(Action::Start(spec, first_path));
+        self.actions.push(Action::Create(spec, path, update));
         Ok(())
+    }
+
+    /// Makes an LSP again that a PCE created in the last run, if the configuration allows it.
+    pub(super) fn restore_initiated(&mut self, saved: &SavedPath) -> Option<()> {
+        let (config, name) = (self.config.clone(), &saved.lsp);
+        let initiated = Initiated {
+            pce: saved.creator.filter(|_| !self.lsps.contains_key(name))?,
+            template: template_for(&config, saved.groups.as_deref())?,
+            from: Some(saved.identifiers.sender),
+            to: saved.identifiers.endpoint,
+            groups: saved.groups.clone(),
+        };
+        let lsp = initiated.lsp(&config)?;
+        self.build(&initiated.blueprint(&config, name, &lsp), None);
+        self.lsps.get(name)?;
+        self.initiated.insert(name.clone(), initiated);
+        Some(())
     }
 
     /// Whether an LSP has this name, or a path has it as `LSP::path`.
@@ -141,13 +169,6 @@ impl Machine {
         if order.profiles.len() > MAX_GROUPS || order.associations.len() > MAX_GROUPS {
             return Err(unacceptable("it is in more than five groups"));
         }
-        let policies = order.associations.iter().filter(|it| it.kind == AssociationType::Policy);
-        let ids = order.profiles.iter().map(|it| it.id).chain(policies.map(|it| it.id.into()));
-        let mut choices = ids.map(TemplateId::Number).chain([TemplateId::Default]);
-        let (template, _) = choices
-            .find_map(|id| template(&self.config, id))
-            .ok_or(unacceptable("there is no default lsp-template"))?;
-
         let specified = |address: &IpAddr| !address.is_unspecified();
         let to = order.end_points.map(|ends| ends.destination).filter(specified);
         let to = to.or(order.lsp.identifiers.map(|ids| ids.endpoint).filter(specified));
@@ -159,15 +180,15 @@ impl Machine {
             unknown_tlvs: Vec::new(),
             ..it.clone()
         };
+        let groups =
+            Groups::new(order.profiles.clone(), order.associations.iter().map(bare).collect());
         Ok(Initiated {
             pce,
-            template: template.clone(),
+            template: template_for(&self.config, groups.as_deref())
+                .ok_or(unacceptable("there is no default lsp-template"))?,
             from: order.end_points.map(|ends| ends.source).filter(specified),
             to,
-            groups: Groups::new(
-                order.profiles.clone(),
-                order.associations.iter().map(bare).collect(),
-            ),
+            groups,
         })
     }
 

@@ -14,6 +14,7 @@ use super::auto;
 use super::ids::IdPool;
 use super::initiated::Initiated;
 use super::resolve::Blueprint;
+use crate::pcc::memory::{SavedLsps, SavedPath};
 use crate::pcc::messages::{Ticket, Update};
 use crate::pcc::{LspSpec, Origin, Refusal};
 
@@ -21,8 +22,12 @@ use crate::pcc::{LspSpec, Origin, Refusal};
 const HIGHEST_PLSP_ID: u32 = 0xF_FFFE;
 
 pub(super) enum Action {
-    /// Start an LSP, with its first path if a PCE is creating it.
-    Start(Arc<LspSpec>, Option<(PlspId, Box<Update>)>),
+    /// Start an LSP, with those of its paths that the last run left.
+    Start(Arc<LspSpec>, Vec<SavedPath>),
+    /// Start an LSP that a PCE is creating, with the order for its path.
+    Create(Arc<LspSpec>, PlspId, Box<Update>),
+    /// A path of the last run has no place in this one.
+    Forget(PlspId),
     Change {
         before: Arc<LspSpec>,
         after: Arc<LspSpec>,
@@ -37,8 +42,10 @@ pub(super) struct Machine {
     pub(super) lsps: BTreeMap<Name, Arc<LspSpec>>,
     /// What PCEs asked for, of the LSPs that they created.
     pub(super) initiated: BTreeMap<Name, Initiated>,
-    tunnel_ids: IdPool,
-    plsp_ids: IdPool,
+    /// The LSPs of the last run, until the first configuration has said which of them go on.
+    pub(super) saved: SavedLsps,
+    pub(super) tunnel_ids: IdPool,
+    pub(super) plsp_ids: IdPool,
     /// The LSPs that have been told to go, and still hold their IDs.
     leaving: FxHashMap<TunnelId, Arc<LspSpec>>,
     /// Whether an LSP is waiting for one of those.
@@ -53,6 +60,7 @@ impl Machine {
             topology,
             lsps: BTreeMap::new(),
             initiated: BTreeMap::new(),
+            saved: SavedLsps::new(),
             tunnel_ids: IdPool::up_to(u16::MAX.into()),
             plsp_ids: IdPool::up_to(HIGHEST_PLSP_ID),
             leaving: FxHashMap::default(),
@@ -68,6 +76,7 @@ impl Machine {
         if !same_surroundings {
             self.review_initiated();
         }
+        self.finish_restoring();
     }
 
     pub(super) fn set_topology(&mut self, topology: Option<Arc<Topology>>) {
@@ -122,8 +131,9 @@ impl Machine {
                 warn!("deleting LSP {name:?} of a PCE: it clashes with the configuration");
             }
             self.remove(name, None);
-            match self.make(blueprint) {
-                Some(spec) => self.actions.push(Action::Start(spec, None)),
+            let saved = self.take_saved(blueprint);
+            match self.make(blueprint, &saved) {
+                Some(spec) => self.actions.push(Action::Start(spec, saved)),
                 None => self.starved = true,
             }
             return;
@@ -149,13 +159,24 @@ impl Machine {
         }
     }
 
-    /// Gives a new LSP its IDs, if there are any left.
-    pub(super) fn make(&mut self, blueprint: &Blueprint<'_>) -> Option<Arc<LspSpec>> {
+    /// Gives a new LSP the IDs that it had in the last run, or else new ones if any are left.
+    pub(super) fn make(
+        &mut self,
+        blueprint: &Blueprint<'_>,
+        saved: &[SavedPath],
+    ) -> Option<Arc<LspSpec>> {
         if self.plsp_ids.available() < blueprint.lsp.paths().count() {
             return None;
         }
-        let tunnel_id = TunnelId(self.tunnel_ids.take()?.try_into().ok()?);
-        let spec = Arc::new(blueprint.resolve(tunnel_id, |_| take_plsp_id(&mut self.plsp_ids))?);
+        let tunnel_id = match saved.first() {
+            Some(path) => path.identifiers.tunnel_id,
+            None => TunnelId(self.tunnel_ids.take()?.try_into().ok()?),
+        };
+        let plsp_id = |name: &Name| {
+            let kept = saved.iter().find(|path| path.is_called(name));
+            kept.map(|path| path.plsp_id).or_else(|| take_plsp_id(&mut self.plsp_ids))
+        };
+        let spec = Arc::new(blueprint.resolve(tunnel_id, plsp_id)?);
         self.lsps.insert(blueprint.name.clone(), spec.clone());
         Some(spec)
     }
@@ -173,6 +194,11 @@ impl Machine {
         let Some(spec) = self.leaving.remove(&tunnel_id) else { return };
         self.tunnel_ids.give_back(tunnel_id.0.into());
         spec.paths.iter().for_each(|path| self.plsp_ids.give_back(path.plsp_id.get()));
+        self.feed_the_starved();
+    }
+
+    /// Makes the LSPs that had no IDs, once all that will come free have.
+    pub(super) fn feed_the_starved(&mut self) {
         if self.starved && self.leaving.is_empty() {
             self.reconcile(self.config.clone().mpls.as_ref());
         }

@@ -5,6 +5,7 @@ mod ids;
 mod initiated;
 mod machine;
 mod resolve;
+mod restore;
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -17,8 +18,9 @@ pub(super) use self::initiated::Creation;
 use self::machine::{Action, Machine};
 use super::directory::Directory;
 use super::lsp::{Event, Lsp, Neighbours};
+use super::memory::SavedLsps;
 use super::messages::{Ticket, ToPce};
-use super::{Identity, Refusal};
+use super::{Identity, LspSpec, Refusal};
 use crate::ted::{Ted, TopologyChanged};
 
 /// What the manager hears from the other actors.
@@ -56,22 +58,33 @@ pub(super) struct LspManager {
 }
 
 impl LspManager {
-    pub(super) fn new(ted: Ted, directory: Arc<Directory>, neighbours: Neighbours) -> Self {
-        let machine = Machine::new(ted.current());
+    pub(super) fn new(
+        ted: Ted,
+        saved: SavedLsps,
+        directory: Arc<Directory>,
+        neighbours: Neighbours,
+    ) -> Self {
+        let mut machine = Machine::new(ted.current());
+        machine.remember(saved);
         Self { machine, no_pce: false, ted, directory, neighbours: Rc::new(neighbours) }
+    }
+
+    fn start_lsp(&self, spec: Arc<LspSpec>, first: Event) {
+        let lsp = Lsp::new(spec.clone(), self.neighbours.clone()).start();
+        lsp.do_send(first);
+        self.directory.insert(&spec, &lsp);
     }
 
     fn carry_out(&mut self) {
         for action in std::mem::take(&mut self.machine.actions) {
             match action {
-                Action::Start(spec, order) => {
-                    let lsp = Lsp::new(spec.clone(), self.neighbours.clone()).start();
-                    self.directory.insert(&spec, &lsp);
-                    lsp.do_send(match order {
-                        Some((path, order)) => Event::Update(path, order),
-                        None => Event::NoPce(self.no_pce),
-                    });
+                Action::Start(spec, saved) => {
+                    self.start_lsp(spec, Event::Start { no_pce: self.no_pce, saved })
                 }
+                Action::Create(spec, path, order) => {
+                    self.start_lsp(spec, Event::Update(path, order))
+                }
+                Action::Forget(path) => self.neighbours.pce.do_send(ToPce::Removed(path, None)),
                 Action::Change { before, after } => {
                     if let Some(lsp) = self.directory.named(&before.identity.name) {
                         self.directory.remove_paths(&before);

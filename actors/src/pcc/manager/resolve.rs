@@ -36,7 +36,7 @@ impl<'a> Blueprint<'a> {
         self.identity(identity.tunnel_id) == *identity
     }
 
-    fn identity(&self, tunnel_id: TunnelId) -> Identity {
+    pub(super) fn identity(&self, tunnel_id: TunnelId) -> Identity {
         let (v4, v6) = (self.config.system_address, self.config.system_address_ipv6);
         let to = self.lsp.to.unwrap_or(Ipv4Addr::UNSPECIFIED.into());
         let from = self.lsp.settings.from.unwrap_or(match to {

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::net::IpAddr;
+use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -10,8 +11,9 @@ use actix::{Actor, Addr, Context, Handler};
 use actors::metrics::Metrics;
 use actors::network::Order;
 use actors::network::sim::{Inventory, SimNetwork, TakeInventory};
-use actors::pcc::{HeadEnd, LspStatus, PathStatus, PccMetrics, Surroundings};
+use actors::pcc::{HeadEnd, LspStatus, Memory, PathStatus, PccMetrics, Surroundings};
 use actors::session::{Connection, Role};
+use actors::store::Store;
 use actors::ted::Ted;
 use actors::workers::Workers;
 use config::{Config, Operations, Outcome, Shell};
@@ -110,6 +112,15 @@ impl Bench {
     }
 
     pub(crate) async fn start_on(topology: Option<Topology>, lines: &str) -> Self {
+        Self::assemble(topology, None, lines).await
+    }
+
+    /// Starts with what an earlier head-end left in `directory`.
+    pub(crate) async fn remembering(directory: &Path, lines: &str) -> Self {
+        Self::assemble(Some(reno_atlanta()), Some(directory), lines).await
+    }
+
+    async fn assemble(topology: Option<Topology>, directory: Option<&Path>, lines: &str) -> Self {
         let (ted, metrics, switchboard) =
             (Ted::new(topology), Metrics::default(), Switchboard::default());
         let network = SimNetwork::new(ted.clone()).start();
@@ -118,6 +129,9 @@ impl Bench {
         let mut surroundings =
             Surroundings::new(ted.clone(), tapped, Workers::inline(), PccMetrics::new(&metrics));
         (surroundings.dial, surroundings.seed) = (Arc::new(switchboard.clone()), 7);
+        surroundings.memory = directory.map(|directory| {
+            Memory::read(&Store::open(directory, Workers::inline(), &metrics).unwrap()).unwrap()
+        });
         let (head_end, config) = (HeadEnd::start(surroundings), in_full(lines));
         head_end.configure(config.clone()).await.unwrap();
         settle().await;

@@ -8,7 +8,7 @@ use super::bench::{A, B, Bench, SECOND_PCE, lsp};
 use super::script::{Script, bottom, labels, plsp};
 use crate::support::{ip, pass, run};
 
-const TEMPLATES: &str = "
+pub(super) const TEMPLATES: &str = "
     mpls lsp-template usual pce-init-p2p-srte template-id default default-path any
     mpls lsp-template usual no shutdown
     mpls lsp-template shallow pce-init-p2p-srte template-id 7 default-path any
@@ -26,7 +26,7 @@ fn about(srp: u32, path: u32) -> Initiate {
     }
 }
 
-fn create(srp: u32, name: &str) -> Initiate {
+pub(super) fn create(srp: u32, name: &str) -> Initiate {
     Initiate {
         lsp: Lsp { name: Some(name.into()), ..Lsp::default() },
         end_points: Some(EndPoints { source: ip("0.0.0.0"), destination: ip("192.168.48.224") }),
@@ -35,13 +35,13 @@ fn create(srp: u32, name: &str) -> Initiate {
     }
 }
 
-fn delete(srp: u32, path: u32) -> Initiate {
+pub(super) fn delete(srp: u32, path: u32) -> Initiate {
     let mut order = about(srp, path);
     order.srp.remove = true;
     order
 }
 
-fn with_profile(order: Initiate) -> Initiate {
+pub(super) fn with_profile(order: Initiate) -> Initiate {
     Initiate { profiles: vec![PathProfile { id: 7, group: None }], ..order }
 }
 

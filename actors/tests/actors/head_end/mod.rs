@@ -9,6 +9,7 @@ mod mbb;
 mod network;
 mod redundancy;
 mod requests;
+mod restart;
 pub(crate) mod script;
 mod secondary;
 mod sr_te;

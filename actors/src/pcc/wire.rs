@@ -1,31 +1,38 @@
-//! Paths and requests as PCEP has them, and a PCE's paths as the head-end has them.
+//! Paths and requests as PCEP has them.
 
-use pcep::{Association, Attributes, EndPoints, ErrorCode, Hop, Lsp, LspIdentifiers, Lspa, Metric};
-use pcep::{Capabilities, RsvpError, Srp, SrpId};
+use pcep::{Association, Attributes, EndPoints, ErrorCode, Iro, Lsp, LspIdentifiers, Lspa, Metric};
+use pcep::{Capabilities, CodePoints, RsvpError, Srp, SrpId};
 use pcep::{MetricType, OperState, PathProfile, PcepError, PlspId, Report, Request, RequestId, Rp};
 use units::{LspId, MetricKind, SetupType};
 
+use crate::explicit;
 use crate::pcc::messages::{PathRequest, PathState, Ticket};
-use crate::pcc::{Constraints, Failure, Groups, Identity};
-use crate::session::Link;
+use crate::pcc::{Constraints, Failure, Groups, Identity, PathSpec};
+
+/// What a report must keep to.
+pub(crate) struct Terms<'a> {
+    pub(crate) agreed: &'a Capabilities,
+    pub(crate) code_points: CodePoints,
+    pub(crate) with_constraints: bool,
+}
 
 /// What one report says beyond the state of its path.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Flags<'a> {
-    pub(super) delegated: bool,
-    pub(super) sync: bool,
+pub(crate) struct Flags<'a> {
+    pub(crate) delegated: bool,
+    pub(crate) sync: bool,
     /// The PCE is to forget this instance of the path.
-    pub(super) removed: bool,
+    pub(crate) removed: bool,
     /// The path itself is gone.
-    pub(super) deleted: bool,
+    pub(crate) deleted: bool,
     /// The order that the report answers.
-    pub(super) ticket: Option<Ticket>,
+    pub(crate) ticket: Option<Ticket>,
     /// Why that order failed.
-    pub(super) failure: Option<&'a Failure>,
+    pub(crate) failure: Option<&'a Failure>,
 }
 
 impl Flags<'_> {
-    pub(super) const REMOVED: Self = Self {
+    pub(crate) const REMOVED: Self = Self {
         delegated: false,
         sync: false,
         removed: true,
@@ -35,12 +42,7 @@ impl Flags<'_> {
     };
 }
 
-pub(super) fn report(
-    path: &PathState,
-    flags: Flags<'_>,
-    link: &Link,
-    with_constraints: bool,
-) -> Report {
+pub(crate) fn report(path: &PathState, flags: Flags<'_>, terms: &Terms<'_>) -> Report {
     let identity = &path.identity;
     let instance = path.instance.as_deref();
     let in_use = instance.map_or(&path.intent, |instance| &instance.plan.constraints);
@@ -48,7 +50,7 @@ pub(super) fn report(
     if let Some((objective, cost)) = operational.metrics.first_mut().zip(instance) {
         objective.value = cost.metric().unwrap_or_default() as f32;
     }
-    let (associations, profiles) = groups(path.groups.as_deref(), &link.agreed);
+    let (associations, profiles) = groups(path.groups.as_deref(), terms.agreed);
 
     let mut lsp = Lsp {
         delegate: flags.delegated,
@@ -62,7 +64,7 @@ pub(super) fn report(
         ..Lsp::new(path.path.plsp_id)
     };
     if flags.sync && flags.deleted {
-        lsp.error = Some(link.code_points().sync_delete);
+        lsp.error = Some(terms.code_points.sync_delete);
     } else if let Some(failure) = flags.failure.or(path.failure.as_ref()) {
         blame(&mut lsp, failure, identity.setup_type);
     }
@@ -77,19 +79,15 @@ pub(super) fn report(
         ero: instance.map(|instance| instance.plan.ero.clone()).unwrap_or_default(),
         rro: instance.map(|instance| instance.route.rro.clone()),
         operational,
-        constraints: with_constraints.then(|| attributes(&path.intent, identity.setup_type)),
+        constraints: terms.with_constraints.then(|| attributes(&path.intent, identity.setup_type)),
         profiles,
         unknown: Vec::new(),
     }
 }
 
-pub(super) fn request(id: RequestId, wanted: &PathRequest, agreed: &Capabilities) -> Request {
+pub(crate) fn request(id: RequestId, wanted: &PathRequest, agreed: &Capabilities) -> Request {
     let PathRequest { lsp, path, lsp_id, constraints, replaces, .. } = wanted;
     let Identity { setup_type, from, to, .. } = lsp.identity;
-    let hop = |hop: &config::Hop| match hop.strict {
-        true => Hop::strict(hop.address),
-        false => Hop::loose(hop.address),
-    };
     let (associations, profiles) = groups(lsp.groups.as_deref(), agreed);
     let rp = Rp { reoptimise: replaces.is_some(), ..Rp::new(id, setup_type) };
     Request {
@@ -99,10 +97,7 @@ pub(super) fn request(id: RequestId, wanted: &PathRequest, agreed: &Capabilities
             identifiers: Some(identifiers(&lsp.identity, *lsp_id)),
             ..Lsp::new(path.plsp_id)
         }),
-        attributes: Attributes {
-            iro: (!path.hops.is_empty()).then(|| path.hops.iter().map(hop).collect()),
-            ..attributes(constraints, setup_type)
-        },
+        attributes: Attributes { iro: iro(path), ..attributes(constraints, setup_type) },
         associations,
         profiles,
         // So that even a stateless PCE does not count the old instance against the new.
@@ -112,8 +107,18 @@ pub(super) fn request(id: RequestId, wanted: &PathRequest, agreed: &Capabilities
     }
 }
 
+/// All that a path is configured to satisfy.
+pub(crate) fn intent(path: &PathSpec, setup_type: SetupType) -> Attributes {
+    Attributes { iro: iro(path), ..attributes(&path.constraints, setup_type) }
+}
+
+fn iro(path: &PathSpec) -> Option<Iro> {
+    let hop = |hop: &config::Hop| explicit::hop(hop.address, hop.strict);
+    (!path.hops.is_empty()).then(|| path.hops.iter().map(hop).collect())
+}
+
 /// A PCErr about an order, about a path, or about both.
-pub(super) fn error(
+pub(crate) fn error(
     code: ErrorCode,
     srp: Option<SrpId>,
     path: Option<PlspId>,
