@@ -95,6 +95,9 @@ class Host:
     def ip(self, words: str) -> str:
         return run("ip", "-n", self.namespace, *words.split())
 
+    def is_up(self, interface: str) -> bool:
+        return " state UP " in self.ip(f"link show {interface}")
+
     def run(self, *command: str | Path) -> str:
         return run("ip", "netns", "exec", self.namespace, *command)
 
@@ -123,6 +126,9 @@ def connect(a: Host, a_address: str | None, b: Host, b_address: str | None) -> N
         if address:
             host.ip(f"address add {address} dev to-{other.name}")
         host.ip(f"link set to-{other.name} up")
+    # The kernel reports a carrier up to a second late, and FRR 8.4's isisd never advertises the
+    # TE parameters of an interface that comes up after it has read them.
+    wait_for(lambda: (a.is_up(f"to-{b.name}"), b.is_up(f"to-{a.name}")), (True, True), "carrier")
 
 
 class Pcepd:
