@@ -4,8 +4,9 @@
 //! [`Path`] that meets some [`Constraints`]. [`sr_path`] and [`hop_to_label`] give segment lists,
 //! and [`follow_segments`] and [`follow_hops`] turn explicit routes back into links. [`place`]
 //! computes a group of diverse or bidirectional paths together, and [`optimise`] plans moves that
-//! lower the peak utilisation.
+//! lower the peak utilisation. A topology comes from a file, or from routers' [`Adverts`].
 
+mod adverts;
 mod bookings;
 mod constraints;
 mod cspf;
@@ -19,6 +20,9 @@ mod search;
 mod segments;
 mod topology;
 
+pub use adverts::{
+    Adverts, Dialect, HalfLink, LinkTraits, Omission, PrefixSid, RouterAdvert, Srgb,
+};
 pub use bookings::{Bookings, Reservation};
 pub use constraints::{Bounds, Constraints, Exclusions};
 pub use cspf::cspf;

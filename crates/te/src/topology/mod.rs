@@ -5,6 +5,7 @@ mod element;
 mod index;
 mod layout;
 mod merge;
+mod unite;
 
 use std::net::IpAddr;
 use std::sync::{Arc, OnceLock};
