@@ -15,7 +15,7 @@ use tokio::time::{Instant, Sleep};
 use tokio_util::sync::PollSemaphore;
 use tracing::{debug, info, warn};
 
-use super::backoff::Backoff;
+use super::backoff::{Backoff, STEADY};
 use super::buffers::Buffered;
 use super::link::Outbox;
 use super::machine::{Event, Machine};
@@ -25,9 +25,6 @@ use crate::metrics::Share;
 
 /// How many reads may be with the other actors at once.
 const CREDITS: usize = 8;
-
-/// A session that lasts this long has worked, and its loss is not the next of a run of failures.
-const STEADY: Duration = Duration::from_secs(5);
 
 pub(crate) struct Session {
     speaker: Speaker,

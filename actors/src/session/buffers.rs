@@ -20,19 +20,19 @@ const KEEP: usize = 2 * 1024;
 /// How long a closing session waits for its last words to be taken.
 const LINGER: Duration = Duration::from_secs(1);
 
-pub(super) struct Buffered {
+pub(crate) struct Buffered {
     stream: Box<dyn Stream>,
-    pub(super) received: BytesMut,
-    pub(super) unsent: BytesMut,
+    pub(crate) received: BytesMut,
+    pub(crate) unsent: BytesMut,
 }
 
 impl Buffered {
-    pub(super) fn new(stream: Box<dyn Stream>) -> Self {
+    pub(crate) fn new(stream: Box<dyn Stream>) -> Self {
         Self { stream, received: BytesMut::new(), unsent: BytesMut::new() }
     }
 
     /// Adds to `received`. The end of the stream is an error.
-    pub(super) fn poll_read(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+    pub(crate) fn poll_read(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         release_if_spent(&mut self.received);
         let mut space = [MaybeUninit::uninit(); READ_SIZE];
         let mut read = ReadBuf::uninit(&mut space);
@@ -44,7 +44,7 @@ impl Buffered {
         Poll::Ready(Ok(()))
     }
 
-    pub(super) fn queue(&mut self, bytes: BytesMut) {
+    pub(crate) fn queue(&mut self, bytes: BytesMut) {
         if self.unsent.is_empty() {
             self.unsent = bytes;
         } else {
@@ -53,7 +53,7 @@ impl Buffered {
     }
 
     /// Writes as much of `unsent` as the peer takes.
-    pub(super) fn poll_write(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+    pub(crate) fn poll_write(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         while !self.unsent.is_empty() {
             match ready!(Pin::new(&mut self.stream).poll_write(cx, &self.unsent))? {
                 0 => return Poll::Ready(Err(io::ErrorKind::WriteZero.into())),
@@ -66,7 +66,7 @@ impl Buffered {
 
     /// Sends what is left and closes the stream. It reads on to the end, because closing a
     /// socket with unread bytes resets it, and the peer might never see why.
-    pub(super) async fn close(mut self) {
+    pub(crate) async fn close(mut self) {
         let farewell = async {
             self.stream.write_all(&self.unsent).await?;
             self.stream.shutdown().await?;

@@ -4,8 +4,8 @@
 //! A session tells its owner [`SessionEvent`]s, and the owner answers through a [`Link`].
 
 mod actor;
-mod backoff;
-mod buffers;
+pub(crate) mod backoff;
+pub(crate) mod buffers;
 mod handlers;
 mod link;
 mod machine;

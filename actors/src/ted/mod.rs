@@ -1,4 +1,15 @@
 //! The traffic engineering database: the one topology that a router's actors read.
+//!
+//! Each source hands the database its whole view of the network: the file through [`Ted::learn`],
+//! and the live ones, which [`Sources`] runs, through a `Feed` each. `ledger` combines the views.
+
+mod bgp;
+mod feed;
+mod frr;
+mod gauges;
+mod ledger;
+mod sources;
+mod status;
 
 use std::sync::Arc;
 
@@ -6,17 +17,25 @@ use te::{LinkId, Topology};
 use tokio::sync::watch;
 use units::Name;
 
+pub use self::frr::{Attach, Attaching, UnixSockets};
+use self::ledger::{Ledger, View};
+pub use self::sources::{Sources, Surroundings};
+pub use self::status::{Source, SourceState, SourceStatus, Status};
+
 /// A handle to the database. Its readers see whole versions and skip those that they were too
 /// busy for, so a burst of changes costs each of them one recomputation.
 #[derive(Clone, Default)]
-pub struct Ted(watch::Sender<Option<Arc<Topology>>>);
+pub struct Ted {
+    versions: watch::Sender<Option<Arc<Topology>>>,
+    ledger: watch::Sender<Ledger>,
+}
 
 /// Why a link could not be found.
 #[derive(Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum LinkError {
     /// There is no topology.
-    #[error("there is no topology: give one with --topology")]
+    #[error("there is no topology: give one with --topology, or configure a te-database source")]
     NoTopology,
     /// No node has this name or address.
     #[error("the topology has no node {0:?}")]
@@ -27,30 +46,46 @@ pub enum LinkError {
 }
 
 impl Ted {
-    /// A database that starts with `topology`, or with none.
+    /// A database that starts with a file's `topology`, or with none.
     pub fn new(topology: Option<Topology>) -> Self {
-        Self(watch::Sender::new(topology.map(Arc::new)))
+        let ted = Self::default();
+        topology.iter().for_each(|topology| ted.learn(topology));
+        ted
     }
 
     /// The latest version, if there is a topology.
     pub fn current(&self) -> Option<Arc<Topology>> {
-        self.0.borrow().clone()
+        self.versions.borrow().clone()
     }
 
-    /// Takes a whole topology from a source. The nodes and links that it knows keep their IDs.
+    /// Takes the file's topology, anew. The nodes and links that it knows keep their IDs.
     pub fn learn(&self, learned: &Topology) {
-        self.0.send_if_modified(|current| {
-            let next = current.as_ref().map_or_else(|| learned.clone(), |old| old.merge(learned));
-            let changed = current.as_deref() != Some(&next);
-            if changed {
-                *current = Some(Arc::new(next));
+        let view = View { topology: learned.clone(), omissions: Vec::new() };
+        self.revise(|ledger| ledger.deliver(Source::File, view));
+    }
+
+    /// How the database and each of its sources stand.
+    pub fn status(&self) -> Status {
+        let topology = self.current();
+        self.ledger.borrow().status(topology.as_deref())
+    }
+
+    /// Changes the ledger, and makes a new version if the views then add up to something else.
+    fn revise(&self, change: impl FnOnce(&mut Ledger)) {
+        // The ledger stays locked, so that versions come in the order of their causes.
+        self.ledger.send_modify(|ledger| {
+            change(ledger);
+            let Some(combined) = ledger.combined() else { return };
+            let current = self.current();
+            let next = current.as_ref().map(|old| old.merge(&combined)).unwrap_or(combined);
+            if current.as_deref() != Some(&next) {
+                self.versions.send_replace(Some(Arc::new(next)));
             }
-            changed
         });
     }
 
     /// Applies `edit` to both directions of every link between two nodes, given by name or
-    /// address.
+    /// address. The edit lasts until a source next delivers.
     pub fn edit_links(
         &self,
         a: &Name,
@@ -58,7 +93,7 @@ impl Ted {
         edit: impl Fn(&mut Topology, LinkId),
     ) -> Result<(), LinkError> {
         let mut result = Ok(());
-        self.0.send_if_modified(|current| {
+        self.versions.send_if_modified(|current| {
             result = current.as_mut().ok_or(LinkError::NoTopology).and_then(|topology| {
                 let links = links_between(topology, a, b)?;
                 let topology = Arc::make_mut(topology);
@@ -75,7 +110,7 @@ impl Ted {
     where
         A: actix::Actor<Context = actix::Context<A>> + actix::Handler<TopologyChanged>,
     {
-        let (actor, mut versions) = (actor.downgrade(), self.0.subscribe());
+        let (actor, mut versions) = (actor.downgrade(), self.versions.subscribe());
         actix::spawn(async move {
             while let (Ok(()), Some(actor)) = (versions.changed().await, actor.upgrade()) {
                 actor.do_send(TopologyChanged);

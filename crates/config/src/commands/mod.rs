@@ -22,6 +22,7 @@ mod pce;
 mod pcep;
 mod policy;
 mod router;
+mod te_database;
 mod template;
 
 use std::sync::LazyLock;

@@ -1,7 +1,7 @@
 //! `configure router`: the system address and the administrative groups.
 
 use super::prelude::*;
-use super::{mpls, pcep, policy};
+use super::{mpls, pcep, policy, te_database};
 use crate::syntax::Family;
 
 pub(super) fn router() -> Command<Config> {
@@ -9,6 +9,7 @@ pub(super) fn router() -> Command<Config> {
         system_interface(),
         if_attribute(),
         policy::policy_options(),
+        te_database::te_database(),
         pcep::pcep(),
         optional("mpls", field!(Config.mpls), mpls::mpls()).help("Paths, LSPs and templates"),
     ]);

@@ -4,6 +4,7 @@ mod lsp;
 mod mpls;
 mod pcep;
 mod policy;
+mod te_database;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::{Ipv4Addr, Ipv6Addr};
@@ -14,6 +15,7 @@ pub use lsp::*;
 pub use mpls::*;
 pub use pcep::*;
 pub use policy::*;
+pub use te_database::*;
 
 /// All that a router is told. A clone shares its paths, LSPs and templates with the original.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -26,6 +28,8 @@ pub struct Config {
     pub admin_groups: BTreeMap<Name, u8>,
     /// The policies that choose where mesh LSPs go.
     pub policy_options: PolicyOptions,
+    /// Where the topology is learned from.
+    pub te_database: TeDatabase,
     /// Code points that no standard assigns, for both roles.
     pub code_points: CodePoints,
     /// The PCEP client.
