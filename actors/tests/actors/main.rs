@@ -6,3 +6,4 @@ mod head_end;
 mod session;
 mod store;
 mod support;
+mod ted;
