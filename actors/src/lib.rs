@@ -8,6 +8,7 @@ mod explicit;
 pub mod metrics;
 pub mod network;
 pub mod pcc;
+pub mod pce;
 pub mod session;
 pub mod store;
 pub mod ted;

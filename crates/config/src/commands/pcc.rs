@@ -93,22 +93,25 @@ fn association() -> Commands<Association> {
     .ignoring("apply-groups apply-groups-exclude")
 }
 
-fn diversity() -> Commands<DiversityAssociation> {
+pub(super) fn diversity_types() -> Argument<Option<Diversity>> {
     let kinds = choice(&[
         ("link", Diversity::Link),
         ("node", Diversity::Node),
         ("srlg-link", Diversity::SrlgLink),
         ("srlg-node", Diversity::SrlgNode),
     ]);
-    let strictness = choice(&[("loose", false), ("strict", true)]);
+    kinds.optional().unset_by("none")
+}
+
+pub(super) fn strictness() -> Argument<bool> {
+    choice(&[("loose", false), ("strict", true)])
+}
+
+fn diversity() -> Commands<DiversityAssociation> {
     commands([
-        setting(
-            "diversity-type",
-            kinds.optional().unset_by("none"),
-            field!(DiversityAssociation.diversity),
-        )
-        .help("What the paths must not share, which it needs before an LSP joins"),
-        setting("disjointness-type", strictness, field!(DiversityAssociation.strict))
+        setting("diversity-type", diversity_types(), field!(DiversityAssociation.diversity))
+            .help("What the paths must not share, which it needs before an LSP joins"),
+        setting("disjointness-type", strictness(), field!(DiversityAssociation.strict))
             .help("Whether no path is better than one that is not disjoint"),
         flag("disjointness-reference", field!(DiversityAssociation.reference))
             .help("Has this path computed first, and the others around it"),

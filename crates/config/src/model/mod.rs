@@ -2,6 +2,7 @@
 
 mod lsp;
 mod mpls;
+mod pce;
 mod pcep;
 mod policy;
 mod te_database;
@@ -13,6 +14,7 @@ use units::{AdminGroups, Affinities, Name};
 
 pub use lsp::*;
 pub use mpls::*;
+pub use pce::*;
 pub use pcep::*;
 pub use policy::*;
 pub use te_database::*;

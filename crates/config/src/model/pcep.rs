@@ -7,7 +7,7 @@ use std::time::Duration;
 use units::{Diversity, Name};
 
 /// PCEP's TCP port (RFC 5440, 5).
-const PORT: u16 = 4189;
+pub(super) const PORT: u16 = 4189;
 
 /// What a PCC and a PCE have in common.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -125,21 +125,6 @@ pub struct DiversityAssociation {
     pub strict: bool,
     /// Whether this path is computed first, and the others around it: the P flag.
     pub reference: bool,
-}
-
-/// The PCEP server.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Pce {
-    /// Its state, addresses and session timers.
-    pub speaker: Speaker,
-    /// The TCP port to listen on.
-    pub port: u16,
-}
-
-impl Default for Pce {
-    fn default() -> Self {
-        Self { speaker: Speaker::default(), port: PORT }
-    }
 }
 
 /// Replacements for the wire format's own choice of code points that IANA has not assigned.

@@ -1,0 +1,165 @@
+//! Decides which of the paths that are due need computing, and under which constraints.
+
+use te::{Constraints, LinkId, Topology};
+use tokio::time::Instant;
+use units::MetricKind;
+
+use super::batch::{Batch, Wanted};
+use super::ledger::Tunnel;
+use super::machine::Machine;
+use super::obstacle::locate;
+use super::record::{Cause, Links, PathKey, Record, Work};
+
+/// Enough to make the trip to a worker cheap, and few enough that a request never waits long.
+const BATCH: usize = 256;
+
+/// How a path stands, or will once its head-end has done as it was told.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Health {
+    Sound,
+    /// It is sound, but for a link in graceful shutdown.
+    Draining,
+    /// It works, and breaks a constraint.
+    Unfit,
+    /// It is down, on a bypass, over a failed link, or has yet to get its bandwidth.
+    Unsettled,
+}
+
+impl Machine {
+    /// The next paths to compute, unless some are being computed. With one batch at a time, each
+    /// sees all that the ones before it have booked.
+    pub(super) fn next_batch(&mut self, now: Instant) -> Option<Batch> {
+        if !self.computing.is_empty() {
+            return None;
+        }
+        self.offer_freed_bandwidth(now);
+        let mut jobs = Vec::new();
+        while self.computing.len() < BATCH
+            && let Some(key) = self.agenda.pop()
+        {
+            let Some(&mut Work::Due(cause)) = self.paths.work(key) else { continue };
+            let job = self.job(now, key, cause);
+            self.set_work(key, job.as_ref().map(|_| cause));
+            jobs.extend(job);
+        }
+        let topology = self.topology.clone().filter(|_| !jobs.is_empty())?;
+        Some(Batch { topology, bookings: self.paths.ledger.bookings.clone(), jobs })
+    }
+
+    /// Marks a path as being computed for a cause, or as idle.
+    pub(super) fn set_work(&mut self, key: PathKey, computing: Option<Cause>) {
+        if let Some(work) = self.paths.work(key) {
+            *work = computing.map_or(Work::Idle, Work::Computing);
+            self.computing.extend(computing.map(|_| key));
+        }
+    }
+
+    fn job(&mut self, now: Instant, key: PathKey, cause: Cause) -> Option<Wanted> {
+        if !self.may_move(now, key, cause) {
+            return None;
+        }
+        let wanted = self.wanted(now, key, cause)?;
+        if cause == Cause::Check && wanted.keep.is_some() {
+            self.unstrand(key);
+            return None;
+        }
+        Some(wanted)
+    }
+
+    /// Whether the path can be given another now. A mere check waits for the answer to the last
+    /// order, and after one that did not work, for its back-off.
+    pub(super) fn may_move(&mut self, now: Instant, key: PathKey, cause: Cause) -> bool {
+        let Some(record) = self.paths.get(key) else { return false };
+        if record.is_unborn() {
+            return true;
+        }
+        if !self.controls(key, record) || (cause == Cause::Check && !record.grants.is_empty()) {
+            return false;
+        }
+        let too_soon = record.attempt.as_ref().is_some_and(|attempt| attempt.not_before > now);
+        if cause == Cause::Check && too_soon {
+            self.hold_back(key);
+            return false;
+        }
+        true
+    }
+
+    pub(super) fn hold_back(&mut self, key: PathKey) {
+        self.paths.edit(key, |it| it.attempt.iter_mut().for_each(|it| it.held_back = true));
+    }
+
+    /// The computation for a path. If its ends are unknown there is none, and it is told so.
+    pub(super) fn wanted(&mut self, now: Instant, key: PathKey, cause: Cause) -> Option<Wanted> {
+        let record = self.paths.get(key)?;
+        let (from, to) = match locate(self.topology.as_deref(), key.peer, record.intent.ends) {
+            Ok(ends) => ends,
+            Err(obstacle) => {
+                self.deny(now, key, cause, obstacle);
+                return None;
+            }
+        };
+        let mut constraints = self.constraints(key, record);
+        let stays = match self.health(record, &constraints) {
+            _ if record.is_unborn() || cause >= Cause::Resignal => false,
+            Health::Sound => true,
+            Health::Draining => cause == Cause::Check && constraints.objective != MetricKind::Te,
+            Health::Unfit | Health::Unsettled => false,
+        };
+        let avoided = record.attempt.iter().flat_map(|attempt| attempt.avoid.iter().copied());
+        constraints.exclude.links.extend(avoided);
+        if cause == Cause::Evict {
+            constraints.exclude.links.extend(self.overbooked(record.heading()));
+        }
+        Some(Wanted {
+            key,
+            from,
+            to,
+            constraints,
+            sids: record.intent.sids(&self.settings.profiles),
+            hold: record.intent.priorities.hold,
+            keep: record.heading().filter(|_| stays).cloned(),
+        })
+    }
+
+    pub(super) fn constraints(&self, key: PathKey, record: &Record) -> Constraints {
+        Constraints {
+            held: self.paths.ledger.held(Tunnel::of(key, &record.intent)),
+            ..record.intent.constraints(&self.settings.profiles, self.peers.msd(key.peer))
+        }
+    }
+
+    pub(super) fn health(&self, record: &Record, constraints: &Constraints) -> Health {
+        let (Some(topology), Some(links)) = (self.topology.as_deref(), record.heading()) else {
+            return Health::Unsettled;
+        };
+        let reported = record.reported.as_ref().filter(|_| record.grants.is_empty());
+        let granted = record.grants.last().map(|grant| grant.claim.bandwidth);
+        if reported.is_some_and(|it| it.is_repaired())
+            || granted.or(reported.map(|it| it.bandwidth)) != Some(constraints.bandwidth)
+            || !links.iter().all(|link| topology.link(*link).up)
+        {
+            return Health::Unsettled;
+        }
+        let depth = reported.map(|it| it.ero.len()).zip(constraints.max_sids);
+        let too_deep = depth.is_some_and(|(depth, limit)| depth > limit.into());
+        let admits =
+            |links: &[LinkId]| constraints.admit(topology, &self.paths.ledger.bookings, links);
+        match () {
+            () if too_deep => Health::Unfit,
+            () if admits(links) => Health::Sound,
+            () if admits(&in_service(topology, links)) => Health::Draining,
+            () => Health::Unfit,
+        }
+    }
+
+    fn overbooked(&self, links: Option<&Links>) -> Vec<LinkId> {
+        let Some((topology, links)) = self.topology.as_ref().zip(links) else { return Vec::new() };
+        let bookings = &self.paths.ledger.bookings;
+        let is_overbooked = |link: &LinkId| bookings.booked(*link) > topology.link(*link).capacity;
+        links.iter().copied().filter(is_overbooked).collect()
+    }
+}
+
+fn in_service(topology: &Topology, links: &[LinkId]) -> Vec<LinkId> {
+    links.iter().copied().filter(|link| !topology.link(*link).graceful_shutdown).collect()
+}

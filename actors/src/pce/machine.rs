@@ -1,0 +1,230 @@
+//! The PCE's state, and what sessions, settings and time do to it.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use config::Config;
+use pcep::{Message, Notice, Notification};
+use te::Topology;
+use tokio::time::Instant;
+use tracing::{debug, info, warn};
+
+use super::agenda::Agenda;
+use super::database::{Database, keys};
+use super::metrics::PceMetrics;
+use super::peers::Peers;
+use super::record::{Cause, PathKey, Record, Work};
+use super::wire;
+use crate::metrics::Metrics;
+use crate::session::{Credit, Link, SessionEvent};
+
+pub(super) struct Machine {
+    pub(super) settings: config::Pce,
+    pub(super) topology: Option<Arc<Topology>>,
+    pub(super) overloaded: bool,
+    pub(super) peers: Peers,
+    pub(super) paths: Database,
+    pub(super) agenda: Agenda,
+    /// The paths of the one batch that is with the workers.
+    pub(super) computing: Vec<PathKey>,
+    pub(super) next_reoptimisation: Option<Instant>,
+    /// Until then, bandwidth that is freed is not offered to the paths that have none.
+    pub(super) stranded_rest: Option<Instant>,
+    pub(super) metrics: PceMetrics,
+}
+
+impl Machine {
+    pub(super) fn new(topology: Option<Arc<Topology>>, metrics: &Metrics) -> Self {
+        Self {
+            settings: config::Pce::default(),
+            topology,
+            overloaded: false,
+            peers: Peers::new(metrics),
+            paths: Database::default(),
+            agenda: Agenda::default(),
+            computing: Vec::new(),
+            next_reoptimisation: None,
+            stranded_rest: None,
+            metrics: PceMetrics::new(metrics),
+        }
+    }
+
+    pub(super) fn configure(&mut self, now: Instant, config: &Config) {
+        let before = std::mem::replace(&mut self.settings, config.pce.clone().unwrap_or_default());
+        if before.reoptimisation_timer != self.settings.reoptimisation_timer {
+            self.next_reoptimisation = self.settings.reoptimisation_timer.map(|it| now + it);
+        }
+        if before.profiles != self.settings.profiles {
+            self.on_profiles_changed(&before.profiles);
+        }
+    }
+
+    pub(super) fn on_session(&mut self, now: Instant, event: SessionEvent) {
+        match event {
+            SessionEvent::Up(link) => self.on_up(now, *link),
+            SessionEvent::Received { peer, epoch, messages, credit } => {
+                for decoded in messages {
+                    if let Some(refusal) = decoded.refused.first() {
+                        warn!("head-end {peer} gets error {}: {refusal}", refusal.code);
+                    }
+                    if self.peers.is_current(peer, epoch) {
+                        self.on_message(now, peer, decoded.message, &credit);
+                    }
+                }
+            }
+            SessionEvent::Down { peer, .. } => self.on_down(now, peer),
+        }
+    }
+
+    fn on_up(&mut self, now: Instant, link: Link) {
+        let (peer, stateful) = (link.peer, link.agreed.stateful);
+        self.peers.arrive(now, link, self.settings.peer_series_limit);
+        if self.overloaded {
+            self.peers.send(peer, Notification::from(Notice::Overloaded { seconds: None }));
+        }
+        if !stateful {
+            self.on_synchronised(now, peer);
+        }
+    }
+
+    fn on_message(&mut self, now: Instant, peer: IpAddr, message: Message, credit: &Credit) {
+        match message {
+            Message::Request(all) => self.on_requests(now, peer, all, credit),
+            Message::Report(all) => all.into_iter().for_each(|it| self.on_report(now, peer, it)),
+            Message::Error(all) => all.into_iter().for_each(|it| self.on_error(now, peer, it)),
+            Message::Notification(all) => all.iter().for_each(|it| self.on_notification(peer, it)),
+            _ => {}
+        }
+    }
+
+    /// Its paths stay, and so does what they were given: an order may have been carried out.
+    fn on_down(&mut self, now: Instant, peer: IpAddr) {
+        if !self.peers.depart(peer, now + self.settings.state_timeout) {
+            return;
+        }
+        for key in keys(self.paths.of(peer), |_| true) {
+            self.paths.edit(key, |record| {
+                record.request = None;
+                record.grants.iter_mut().for_each(|grant| grant.order = None);
+                record.release_control();
+            });
+        }
+    }
+
+    /// What a synchronisation has not mentioned is gone (RFC 8231, 5.6).
+    pub(super) fn on_synchronised(&mut self, now: Instant, peer: IpAddr) {
+        let epoch = self.peers.session(peer).map(|session| session.link.epoch);
+        if !self.peers.synchronised(now, peer) {
+            return;
+        }
+        let is_stale = |it: &Record| it.reported.as_ref().is_some_and(|it| Some(it.epoch) != epoch);
+        let stale = keys(self.paths.of(peer), is_stale);
+        debug!("head-end {peer} is synchronised, and {} of its paths have gone", stale.len());
+        stale.into_iter().for_each(|key| self.forget(key));
+        self.take_up_delegations(peer);
+    }
+
+    fn take_up_delegations(&mut self, peer: IpAddr) {
+        for key in keys(self.paths.of(peer), Record::is_delegated) {
+            self.take_up_delegation(key);
+        }
+    }
+
+    /// Looks at a path that is delegated, or in overload, gives it back.
+    pub(super) fn take_up_delegation(&mut self, key: PathKey) {
+        if !self.peers.is_synchronised(key.peer) {
+            return;
+        }
+        if !self.overloaded {
+            return self.schedule(key, Cause::Check);
+        }
+        let (setup_type, admin_up) = self.paths.edit(key, |record| {
+            record.release_control();
+            (record.intent.setup_type, record.reported.as_ref().is_some_and(|it| it.admin_up))
+        });
+        let update = |srp| wire::returned_delegation(srp, key.plsp_id(), admin_up);
+        self.peers.order(key.peer, setup_type, update);
+    }
+
+    /// Drops a path that no longer exists. A request for it is still answered.
+    pub(super) fn forget(&mut self, key: PathKey) {
+        self.paths.edit(key, |record| {
+            record.release_control();
+            record.reported = None;
+            record.grants.clear();
+        });
+    }
+
+    /// The notification goes first, so that a head-end takes what is returned to its other PCE.
+    pub(super) fn set_overloaded(&mut self, overloaded: bool) {
+        if std::mem::replace(&mut self.overloaded, overloaded) == overloaded {
+            return;
+        }
+        match overloaded {
+            true => info!("the PCE enters overload, and returns its delegations"),
+            false => info!("the PCE leaves overload"),
+        }
+        for peer in self.peers.present() {
+            match overloaded {
+                true => self.reject_requests(peer, Vec::new()),
+                false => self.peers.send(peer, Notification::from(Notice::OverloadCleared)),
+            }
+            self.take_up_delegations(peer);
+        }
+    }
+
+    /// Whether the PCE may send this path an update.
+    pub(super) fn controls(&self, key: PathKey, record: &Record) -> bool {
+        let offered = record.reported.as_ref().is_some_and(|it| it.delegated && it.admin_up);
+        offered && !self.overloaded && self.peers.is_synchronised(key.peer)
+    }
+
+    /// Has a path looked at in its head-end's next turn.
+    pub(super) fn schedule(&mut self, key: PathKey, cause: Cause) {
+        let Some(work) = self.paths.work(key) else { return };
+        let (earlier, is_queued) = match *work {
+            Work::Idle => (cause, false),
+            Work::Due(earlier) => (earlier, true),
+            Work::Computing(earlier) => (earlier, false),
+        };
+        *work = Work::Due(cause.max(earlier));
+        if !is_queued {
+            self.agenda.push(key);
+        }
+    }
+
+    /// When to call [`Self::on_time`].
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        let paths = self.paths.deadline().map(|(at, _)| at);
+        let all = [paths, self.peers.deadline(), self.next_reoptimisation, self.stranded_rest];
+        all.into_iter().flatten().min()
+    }
+
+    pub(super) fn on_time(&mut self, now: Instant) {
+        while let Some(peer) = self.peers.pop_expired(now) {
+            let paths = keys(self.paths.of(peer), |_| true);
+            if !paths.is_empty() {
+                warn!("head-end {peer} has stayed away: its {} paths are forgotten", paths.len());
+                self.metrics.state_timeouts.increment(1);
+            }
+            paths.into_iter().for_each(|key| self.forget(key));
+        }
+        while let Some((_, key)) = self.paths.deadline().filter(|(at, _)| *at <= now) {
+            let lapsed = self.paths.edit(key, |record| record.on_time(now));
+            self.metrics.report_timeouts.increment(lapsed as u64);
+            self.schedule(key, Cause::Check);
+        }
+        self.stranded_rest.take_if(|until| *until <= now);
+        if self.next_reoptimisation.is_some_and(|at| at <= now) {
+            self.next_reoptimisation = self.settings.reoptimisation_timer.map(|it| now + it);
+            self.reoptimise();
+        }
+    }
+
+    /// Sends what the event has led to, and brings the gauges up to date.
+    pub(super) fn finish_event(&mut self) {
+        self.peers.flush();
+        let due = self.agenda.len() + self.computing.len();
+        self.metrics.measure(&self.paths, due, self.overloaded);
+    }
+}

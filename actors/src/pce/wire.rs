@@ -1,0 +1,117 @@
+//! Replies and orders as PCEP has them.
+
+use pcep::{Attributes, Lsp, Lspa, Metric, MetricType, PlspId, Reply, Rp, Srp, Update};
+use te::NoPath;
+use units::{MetricKind, SetupType};
+
+use super::Obstacle;
+use super::batch::Found;
+use super::intent::Intent;
+use super::record::Asked;
+
+/// The computed values have B clear: a head-end would take them for new bounds otherwise.
+pub(super) fn reply(asked: &Asked, intent: &Intent, found: &Found) -> Reply {
+    let mut metrics = vec![cost(intent, found)];
+    for Metric { kind, bound, computed, .. } in asked.metrics.iter().copied() {
+        let value = match kind.measure() {
+            Some(MetricKind::Igp | MetricKind::Te) if bound && !computed => continue,
+            Some(measure) => found.totals[measure] as f32,
+            None if kind == MetricType::SidDepth && computed => found.ero.len() as f32,
+            None => continue,
+        };
+        if metrics.iter().all(|given| given.kind != kind) {
+            metrics.push(Metric::computed(kind, value));
+        }
+    }
+    Reply {
+        ero: Some(found.ero.clone()),
+        attributes: Attributes { bandwidth: Some(intent.bandwidth), metrics, ..Default::default() },
+        associations: intent.associations().to_vec(),
+        ..answer_to(asked)
+    }
+}
+
+/// Names the constraint that could not be met, where it has an object (RFC 5440, 7.5).
+pub(super) fn no_path(asked: &Asked, intent: &Intent, obstacle: &Obstacle) -> Reply {
+    let (mut no_path, mut unmet) = (pcep::NoPath::default(), Attributes::default());
+    match obstacle {
+        Obstacle::NoTopology => no_path.pce_unavailable = true,
+        Obstacle::UnknownSource(_) => no_path.unknown_source = true,
+        Obstacle::UnknownDestination(_) => no_path.unknown_destination = true,
+        Obstacle::UnknownEnds(_) | Obstacle::NoEndPoints => {
+            (no_path.unknown_source, no_path.unknown_destination) = (true, true);
+        }
+        Obstacle::Constraint(why) => match *why {
+            NoPath::AdminGroups => unmet.lspa = Some(lspa(intent)),
+            NoPath::Bandwidth { .. } | NoPath::GroupBandwidth => {
+                unmet.bandwidth = Some(intent.bandwidth);
+            }
+            NoPath::Bound { metric, bound, .. } => {
+                unmet.metrics.push(Metric::bound(metric, bound as f32));
+            }
+            NoPath::SidDepth { limit, .. } => {
+                unmet.metrics.push(Metric::bound(MetricType::SidDepth, limit.into()));
+            }
+            NoPath::Bounds => unmet.metrics.extend(asked.metrics.iter().filter(|it| it.bound)),
+            NoPath::Diversity(_) => no_path.not_disjoint = true,
+            _ => {}
+        },
+    }
+    no_path.unsatisfied_constraints = !unmet.is_empty();
+    Reply { no_path: Some(no_path), attributes: unmet, ..answer_to(asked) }
+}
+
+fn answer_to(Asked { rp, lsp, .. }: &Asked) -> Reply {
+    Reply {
+        rp: Rp { priority: rp.priority, ..Rp::new(rp.id, rp.setup_type) },
+        lsp: lsp.clone(),
+        ..Reply::default()
+    }
+}
+
+/// With no path it is a teardown, which its attributes tell from an acknowledgement.
+pub(super) fn update(srp: Srp, id: PlspId, intent: &Intent, found: Option<&Found>) -> Update {
+    Update {
+        srp,
+        lsp: Lsp { delegate: true, admin_up: true, ..Lsp::new(id) },
+        associations: intent.associations().to_vec(),
+        ero: found.map(|found| found.ero.clone()).unwrap_or_default(),
+        attributes: attributes(intent, found),
+        ..Update::default()
+    }
+}
+
+/// RFC 8231, 5.7.3.
+pub(super) fn returned_delegation(srp: Srp, id: PlspId, admin_up: bool) -> Update {
+    Update { srp, lsp: Lsp { admin_up, ..Lsp::new(id) }, ..Update::default() }
+}
+
+/// An order repeats the bounds, since a head-end may report only what it was last sent.
+fn attributes(intent: &Intent, found: Option<&Found>) -> Attributes {
+    let bounds = [MetricKind::Igp, MetricKind::Te, MetricKind::Hops]
+        .into_iter()
+        .filter_map(|kind| Some(Metric::bound(kind, intent.bounds.get(kind)? as f32)));
+    let depth = intent.sid_depth.filter(|_| intent.setup_type == SetupType::SrTe);
+    let depth = depth.map(|depth| Metric::bound(MetricType::SidDepth, depth.into()));
+    let cost = found.map(|found| cost(intent, found));
+    Attributes {
+        lspa: Some(lspa(intent)),
+        bandwidth: Some(intent.bandwidth),
+        metrics: cost.into_iter().chain(bounds).chain(depth).collect(),
+        iro: None,
+    }
+}
+
+/// By the head-end's own objective, even where a profile has put another in its place.
+fn cost(intent: &Intent, found: &Found) -> Metric {
+    Metric::computed(intent.objective, found.totals[intent.objective] as f32)
+}
+
+fn lspa(intent: &Intent) -> Lspa {
+    Lspa {
+        affinities: intent.affinities,
+        priorities: intent.priorities,
+        local_protection: intent.protected,
+        unknown_tlvs: Vec::new(),
+    }
+}

@@ -1,0 +1,132 @@
+//! `configure router pcep pce`.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::net::IpAddr;
+use std::time::Duration;
+
+use units::{Bandwidth, Diversity, MetricKind, Name, Priorities, SetupType};
+
+use super::pcep::{PORT, Speaker};
+
+/// The PCEP server.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Pce {
+    /// Its state, addresses and session timers.
+    pub speaker: Speaker,
+    /// The TCP port to listen on.
+    pub port: u16,
+    /// How long a path that was sent keeps its bandwidth without a report.
+    pub report_timeout: Duration,
+    /// How long the paths of a head-end with no session are kept.
+    pub state_timeout: Duration,
+    /// How often delegated paths are moved to shorter ones.
+    pub reoptimisation_timer: Option<Duration>,
+    /// How many head-ends get metric series of their own.
+    pub peer_series_limit: u32,
+    /// The path profiles, by their IDs.
+    pub profiles: BTreeMap<u32, Profile>,
+    /// The LSPs that it creates on head-ends.
+    pub initiated: BTreeMap<Name, InitiatedLsp>,
+}
+
+impl Default for Pce {
+    fn default() -> Self {
+        Self {
+            speaker: Speaker::default(),
+            port: PORT,
+            report_timeout: Duration::from_secs(60),
+            state_timeout: Duration::from_secs(300),
+            reoptimisation_timer: None,
+            peer_series_limit: 100,
+            profiles: BTreeMap::new(),
+            initiated: BTreeMap::new(),
+        }
+    }
+}
+
+/// Constraints that an LSP names by a path profile ID or a policy association ID.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Profile {
+    /// What to minimise, in place of what the head-end asks for.
+    pub objective: Option<MetricKind>,
+    /// The greatest IGP metric.
+    pub max_igp_metric: Option<u32>,
+    /// The greatest TE metric.
+    pub max_te_metric: Option<u32>,
+    /// The most links, unless the head-end gives a bound of its own.
+    pub max_hops: Option<u32>,
+    /// What the paths of one path group must not share.
+    pub diversity: Option<Diversity>,
+    /// Whether no path is better than one that is not disjoint.
+    pub strict: bool,
+    /// Whether the paths of one path group that mirror each other use the same links.
+    pub bidirectional: Option<Bidirectional>,
+    /// Whether SR-TE paths are compressed to node SIDs.
+    pub node_sids: bool,
+}
+
+impl Default for Profile {
+    fn default() -> Self {
+        Self {
+            objective: None,
+            max_igp_metric: None,
+            max_te_metric: None,
+            max_hops: None,
+            diversity: None,
+            strict: true,
+            bidirectional: None,
+            node_sids: false,
+        }
+    }
+}
+
+/// How much it matters that the two directions use the same links.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Bidirectional {
+    /// Unless that leaves one of them without a path.
+    Preferred,
+    /// They do, or they get no path.
+    Required,
+}
+
+/// An LSP that the PCE creates on a head-end (RFC 8281).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct InitiatedLsp {
+    /// While this is set, the LSP is not on its head-end.
+    pub shutdown: bool,
+    /// The address that its head-end connects from. One that is not shut down has this.
+    pub head_end: Option<IpAddr>,
+    /// Its source address, if that is not `head_end`.
+    pub from: Option<IpAddr>,
+    /// Its tail-end. One that is not shut down has this.
+    pub to: Option<IpAddr>,
+    /// How it is set up.
+    pub setup_type: SetupType,
+    /// What it reserves.
+    pub bandwidth: Bandwidth,
+    /// How it pre-empts and is pre-empted.
+    pub priorities: Priorities,
+    /// Unless this is empty, each link must be in one of these admin groups.
+    pub include: BTreeSet<Name>,
+    /// No link may be in one of these.
+    pub exclude: BTreeSet<Name>,
+    /// Its path profiles, each perhaps with a path group.
+    pub path_profiles: BTreeMap<u32, Option<u32>>,
+}
+
+impl Default for InitiatedLsp {
+    fn default() -> Self {
+        Self {
+            shutdown: true,
+            head_end: None,
+            from: None,
+            to: None,
+            setup_type: SetupType::SrTe,
+            bandwidth: Bandwidth::ZERO,
+            priorities: Priorities::default(),
+            include: BTreeSet::new(),
+            exclude: BTreeSet::new(),
+            path_profiles: BTreeMap::new(),
+        }
+    }
+}
