@@ -4,6 +4,7 @@
 //! order given, and make-before-break rests on that: establish the new instance, steer the
 //! traffic onto it, release the old one.
 
+pub mod linux;
 pub mod sim;
 mod trace;
 
@@ -12,7 +13,7 @@ use std::net::{IpAddr, Ipv4Addr};
 use std::sync::Arc;
 
 use actix::{Message, Recipient};
-use config::{FastReroute, ReservationStyle};
+use config::{FastReroute, Prefix, ReservationStyle};
 use pcep::{Ero, Rro};
 use te::{Bookings, LinkId, Topology, Totals};
 use tokio::sync::oneshot;
@@ -49,6 +50,8 @@ pub enum Order {
     Establish(Box<Setup>, Recipient<Signal>),
     /// Put the tunnel's traffic on an instance that is up, or on none.
     Steer(Tunnel, Option<Serial>),
+    /// Change which traffic the tunnel takes, and leave its instances as they are.
+    Attract(Tunnel, Steering),
     /// Tear down an instance, or stop setting it up. Nothing more is heard of it.
     Release(Tunnel, Serial),
     /// Answer with [`Signal::Traffic`].
@@ -85,6 +88,18 @@ pub struct Setup {
     pub affinities: Affinities,
     /// What else it asks of the routers on the way.
     pub options: Options,
+    /// The traffic that its tunnel takes.
+    pub steering: Steering,
+}
+
+/// The traffic that an LSP takes, besides that for its tail-end.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Steering {
+    /// The destinations.
+    pub prefixes: Box<[Prefix]>,
+    /// Its cost, in place of its path's. Of the LSPs for one destination, the cheapest is used.
+    pub metric: Option<u32>,
 }
 
 /// What an RSVP-TE LSP asks of the routers on its way.
@@ -198,6 +213,15 @@ pub enum FaultKind {
     Admission,
     /// A stronger LSP took the bandwidth.
     Preempted,
+    /// The kernel would not forward along it.
+    Forwarding,
+    /// Any other error of RSVP.
+    Rsvp {
+        /// Its class.
+        code: u8,
+        /// The error within that class.
+        value: u16,
+    },
 }
 
 impl FaultKind {
@@ -208,6 +232,8 @@ impl FaultKind {
             Self::NoRoute => (24, 5),
             Self::Admission => (1, 2),
             Self::Preempted => (2, 5),
+            Self::Forwarding => (23, 0),
+            Self::Rsvp { code, value } => (code, value),
         }
     }
 }

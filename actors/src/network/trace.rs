@@ -8,7 +8,7 @@ use super::{Fault, FaultKind, Setup};
 use crate::explicit;
 
 impl Setup {
-    fn fault(&self, kind: FaultKind, detail: String) -> Fault {
+    pub(super) fn fault(&self, kind: FaultKind, detail: String) -> Fault {
         Fault { kind, node: Some(self.tunnel.head_end), detail }
     }
 

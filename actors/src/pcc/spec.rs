@@ -4,12 +4,12 @@ use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use config::{AutoBandwidth, Hop, Multipliers, PathComputation, PceReport};
+use config::{AutoBandwidth, Hop, Multipliers, PathComputation, PceReport, Prefix};
 use pcep::{Association, PathProfile, PlspId};
 use serde::Serialize;
 use units::{Affinities, Bandwidth, MetricKind, Name, Priorities, SetupType, TunnelId};
 
-use crate::network::{Options, Tunnel};
+use crate::network::{Options, Steering, Tunnel};
 
 /// An LSP as it is meant to be.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,6 +41,8 @@ pub struct LspSpec {
     pub additional_frr_labels: u8,
     /// The cost that it is advertised with, in place of its path's.
     pub metric: Option<u32>,
+    /// The destinations, besides its tail-end, whose traffic it takes.
+    pub prefixes: Box<[Prefix]>,
     /// The time between attempts.
     pub retry_timer: Duration,
     /// How many times a failed attempt is repeated. 0 is for ever.
@@ -62,6 +64,10 @@ impl LspSpec {
     /// Whether a PCE has anything to do with it.
     pub(crate) fn has_pce_option(&self) -> bool {
         self.method == PathComputation::Pce || self.reported || self.pce_control
+    }
+
+    pub(crate) fn steering(&self) -> Steering {
+        Steering { prefixes: self.prefixes.clone(), metric: self.metric }
     }
 
     /// Who is in charge of it.

@@ -105,6 +105,12 @@ impl Ted {
         result
     }
 
+    /// Changes the topology, if there is one, until a source next delivers.
+    pub(crate) fn edit(&self, edit: impl FnOnce(&mut Topology)) {
+        self.versions
+            .send_if_modified(|current| current.as_mut().map(Arc::make_mut).map(edit).is_some());
+    }
+
     /// Has `actor` sent [`TopologyChanged`] after each change, for as long as it lives.
     pub(crate) fn notify<A>(&self, actor: &actix::Addr<A>)
     where

@@ -58,7 +58,7 @@ impl Handler<Order> for SimNetwork {
         self.run(ctx, |model, now| match order {
             Order::Establish(setup, owner) => model.establish(now, *setup, owner),
             // The model has no packets: an instance that is up is all that traffic needs.
-            Order::Steer(..) => {}
+            Order::Steer(..) | Order::Attract(..) => {}
             Order::Release(tunnel, serial) => model.release(tunnel, serial),
             Order::ReadTraffic(tunnel, owner) => owner.do_send(model.traffic(now, tunnel)),
             Order::ReadBookings(reply) => drop(reply.send(model.bookings().clone())),

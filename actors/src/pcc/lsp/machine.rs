@@ -18,7 +18,7 @@ use super::status::Clock;
 use super::step::{Common, Step};
 use super::switchover::{self, Switchover};
 use super::{MbbKind, MbbResult, reconfigure};
-use crate::network::{Serial, Setup, Signal};
+use crate::network::{Serial, Setup, Signal, Steering};
 use crate::pcc::local::Job;
 use crate::pcc::memory::SavedPath;
 use crate::pcc::messages::{Plan, Ticket, ToPce, Update};
@@ -60,6 +60,7 @@ pub(super) enum Action {
     Compute(Job),
     Establish(Box<Setup>),
     Steer(Option<Serial>),
+    Attract(Steering),
     Release(Serial),
     ReadTraffic,
     WantTurn(PlspId, MbbKind),
@@ -117,6 +118,9 @@ impl Machine {
             Event::Reconfigure(spec) => {
                 if spec.auto_bandwidth != step.lsp.spec.auto_bandwidth {
                     *sampler = self::sampler(now, &spec);
+                }
+                if spec.steering() != step.lsp.spec.steering() {
+                    step.then(Action::Attract(spec.steering()));
                 }
                 reconfigure::apply(paths, spec, &mut step);
             }

@@ -73,6 +73,7 @@ impl Lsp {
                 network.do_send(Order::Establish(setup, ctx.address().recipient()));
             }
             Action::Steer(serial) => network.do_send(Order::Steer(tunnel, serial)),
+            Action::Attract(steering) => network.do_send(Order::Attract(tunnel, steering)),
             Action::Release(serial) => network.do_send(Order::Release(tunnel, serial)),
             Action::ReadTraffic => {
                 network.do_send(Order::ReadTraffic(tunnel, ctx.address().recipient()));

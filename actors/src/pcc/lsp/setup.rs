@@ -115,6 +115,7 @@ impl Path {
             priorities: plan.constraints.priorities,
             affinities: plan.constraints.affinities,
             options: lsp.options,
+            steering: lsp.steering(),
         };
         step.then(Action::Establish(Box::new(setup)));
         let signalling =

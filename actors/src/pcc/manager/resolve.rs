@@ -85,6 +85,7 @@ impl<'a> Blueprint<'a> {
                 || mpls.sr_te_make_before_break,
             additional_frr_labels: settings.max_sr_labels.unwrap_or_default().additional_frr_labels,
             metric: settings.metric,
+            prefixes: lsp.steered_prefixes.keys().copied().collect(),
             retry_timer: settings.retry_timer,
             retry_limit: settings.retry_limit,
             revert_timer: settings.revert_timer,

@@ -3,6 +3,7 @@
 use super::lsp_path;
 use super::lsp_settings::{self, pce_command, settings};
 use super::prelude::*;
+use crate::syntax::Family;
 
 pub(super) fn lsp() -> Commands<Lsp> {
     let kinds = choice(&[
@@ -34,10 +35,14 @@ pub(super) fn lsp() -> Commands<Lsp> {
         table("secondary", names::path(), field!(Lsp.secondaries), lsp_path::secondary())
             .at_most(8)
             .help("A path for when the primary is down"),
+        table("steer-prefix", prefix(Family::Either), field!(Lsp.steered_prefixes), commands([]))
+            .extension()
+            .help("Has it carry the traffic for this prefix too, in the Linux data plane"),
     ]))
     .shutdown(field!(Lsp.shutdown))
     .rule(is_complete)
     .rule(has_a_source_of_its_family)
+    .rule(can_steer_its_prefixes)
     .rule(suits_its_kind)
     .rule(suits_the_pce)
     .ignoring("exclude-node p2mp-id")
@@ -74,6 +79,18 @@ fn has_a_source_of_its_family(lsp: &Lsp, report: &mut Report<'_>) {
             report.warn("to", "the system has no address of the family of `to`")
         }
         _ => {}
+    }
+}
+
+fn can_steer_its_prefixes(lsp: &Lsp, report: &mut Report<'_>) {
+    for &prefix in lsp.steered_prefixes.keys() {
+        let network = prefix.network();
+        if prefix != network {
+            report.error("steer-prefix", format!("{prefix} has host bits set: write {network}"));
+        }
+    }
+    if lsp.kind == LspKind::BypassOnly && !lsp.steered_prefixes.is_empty() {
+        report.warn("steer-prefix", "`steer-prefix` has no effect on a bypass-only LSP");
     }
 }
 

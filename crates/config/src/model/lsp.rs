@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use units::{Bandwidth, MetricKind, Name, Priorities, SetupType};
 
-use super::Multipliers;
+use super::{Multipliers, Prefix};
 
 /// A configured LSP.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,6 +23,8 @@ pub struct Lsp {
     pub primary: Option<LspPath>,
     /// The other paths, in the order of their names.
     pub secondaries: Vec<LspPath>,
+    /// The destinations, besides its tail-end, whose traffic it carries.
+    pub steered_prefixes: BTreeMap<Prefix, ()>,
 }
 
 impl Default for Lsp {
@@ -34,6 +36,7 @@ impl Default for Lsp {
             settings: LspSettings::default(),
             primary: None,
             secondaries: Vec::new(),
+            steered_prefixes: BTreeMap::new(),
         }
     }
 }

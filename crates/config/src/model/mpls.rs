@@ -202,6 +202,7 @@ impl LspTemplate {
             settings: self.settings.clone(),
             primary,
             secondaries: Vec::new(),
+            steered_prefixes: BTreeMap::new(),
         }
     }
 }

@@ -70,6 +70,16 @@ impl Prefix {
         Self { address, length: if address.is_ipv4() { 32 } else { 128 } }
     }
 
+    /// The same prefix, with no bit set beyond its length.
+    pub(crate) fn network(self) -> Self {
+        let host_bits = u128::MAX.checked_shr(self.length.into()).unwrap_or(0);
+        let address = match self.address {
+            IpAddr::V4(ip) => IpAddr::V4((ip.to_bits() & !(host_bits >> 96) as u32).into()),
+            IpAddr::V6(ip) => IpAddr::V6((ip.to_bits() & !host_bits).into()),
+        };
+        Self { address, ..self }
+    }
+
     /// Whether `address` is within it.
     pub fn contains(self, address: IpAddr) -> bool {
         let shared = match (self.address, address) {
