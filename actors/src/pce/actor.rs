@@ -13,6 +13,7 @@ use tokio::time::Instant;
 use tracing::warn;
 
 use super::PceError;
+use super::batch::Solved;
 use super::listen::{self, Listeners};
 use super::machine::Machine;
 use crate::alarm::{Alarm, Wake};
@@ -76,12 +77,16 @@ impl Server {
                 workers.run(move || batch.solve()).await
             };
             ctx.spawn(solving.into_actor(self).map(|solved, server, ctx| {
-                server.run(ctx, |machine, now| machine.on_solved(now, solved));
+                server.on_solved(solved, ctx);
             }));
         }
         self.machine.finish_event();
         self.alarm.set(self.machine.deadline(), ctx);
         result
+    }
+
+    fn on_solved(&mut self, solved: Option<Solved>, ctx: &mut Context<Self>) {
+        self.run(ctx, |machine, now| machine.on_solved(now, solved));
     }
 
     fn accept(&mut self, connection: Connection) {
