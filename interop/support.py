@@ -1,14 +1,17 @@
 """What the interoperability checks share: namespaces, processes, pcepd, FRR, and waiting."""
 
+import ctypes
 import json
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
 import time
 import traceback
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, TypeVar
@@ -112,6 +115,19 @@ class Host:
             )
         self.lab.callback(stop, process)
         return process
+
+    def tcp_socket(self) -> socket.socket:
+        """A socket of this process that belongs to the namespace."""
+
+        def enter_and_open() -> socket.socket:
+            with Path("/run/netns", self.namespace).open() as namespace:
+                if ctypes.CDLL(None, use_errno=True).setns(namespace.fileno(), 0) != 0:
+                    raise OSError(ctypes.get_errno(), "setns")
+            return socket.socket()
+
+        # Only the thread changes its namespace, and it ends here.
+        with ThreadPoolExecutor(1) as thread:
+            return self.lab.enter_context(thread.submit(enter_and_open).result())
 
     def write(self, name: str, text: str) -> Path:
         path = self.folder / name
