@@ -1,8 +1,10 @@
 """What the interoperability checks share: namespaces, processes, pcepd, FRR, and waiting."""
 
 import ctypes
+import http.client
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -20,6 +22,9 @@ T = TypeVar("T")
 
 #: Seconds that anything may take. It is generous, since only a failure waits it out.
 PATIENCE = 60.0
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+HTTP = ("127.0.0.1", 9189)
 
 
 class CheckError(Exception):
@@ -148,16 +153,45 @@ def connect(a: Host, a_address: str | None, b: Host, b_address: str | None) -> N
 
 
 class Pcepd:
-    """`pcepd run` in a host, ready for commands."""
+    """`pcepd run` in a host, or with no configuration `pcepd lab`, ready for commands."""
 
-    def __init__(self, host: Host, config: str, *options: str | Path) -> None:
+    def __init__(
+        self, host: Host, config: str | None, *options: str | Path, name: str = "pcepd"
+    ) -> None:
         self.host = host
-        self.socket = host.folder / "pcepd.sock"
-        self.config = host.write("pcepd.cfg", config)
-        self.process = host.start(
-            "pcepd", host.lab.binary, "run", self.config, "--socket", self.socket, *options
-        )
+        self.name = name
+        self.socket = host.folder / f"{name}.sock"
+        self.config = host.write(f"{name}.cfg", config or "")
+        mode: list[str | Path] = ["lab"] if config is None else ["run", self.config]
+        self.command = [host.lab.binary, *mode, "--socket", self.socket, *options]
+        self.start()
         eventually(lambda: self.cli("pwc"))
+
+    def start(self) -> None:
+        self.process = self.host.start(self.name, *self.command)
+
+    def log(self) -> str:
+        return (self.host.folder / f"{self.name}.log").read_text()
+
+    def get(self, path: str) -> str:
+        """A page from the default HTTP address."""
+        connection = http.client.HTTPConnection(*HTTP)
+        with self.host.tcp_socket() as connection.sock:
+            connection.sock.settimeout(PATIENCE)
+            connection.sock.connect(HTTP)
+            connection.request("GET", path)
+            response = connection.getresponse()
+            expect(response.status, 200, f"the status of {path}")
+            return response.read().decode()
+
+    def metric(self, name: str, **labels: str) -> float:
+        """The sum of the series that have these labels. There must be one."""
+        series = re.findall(rf"^{name}(\{{.*\}})? (\S+)$", self.get("/metrics"), re.MULTILINE)
+        wanted = [f'{label}="{value}"' for label, value in labels.items()]
+        values = [float(value) for has, value in series if all(it in has for it in wanted)]
+        if not values:
+            raise CheckError(f"no series {name} {wanted}")
+        return sum(values)
 
     def cli(self, line: str) -> str:
         return run(self.host.lab.binary, "cli", "--socket", self.socket, line)
