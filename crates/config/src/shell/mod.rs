@@ -78,6 +78,11 @@ impl<T: Clone> Shell<T> {
         format!("A:{host}{}# ", self.context.in_prompt())
     }
 
+    /// Whether the context is the start of an operational command, such as `show router`.
+    pub fn is_in_operation(&self) -> bool {
+        matches!(&self.context, Context::Operational(keywords) if !keywords.is_empty())
+    }
+
     /// Carries out a line. After a refusal, the context is as it was.
     pub fn execute(&mut self, line: &str, config: &Config) -> Result<Outcome<T>, Refusal> {
         if line.len() > LONGEST_LINE {

@@ -1,0 +1,135 @@
+//! One router: its running configuration, and the actors that carry it out.
+
+mod dataplane;
+
+use std::sync::Arc;
+
+use actix::Arbiter;
+use actors::pcc::{HeadEnd, LspStatus, PccMetrics, Refusal, Surroundings};
+use actors::pce::Pce;
+use actors::ted::Ted;
+use anyhow::{Context, Result};
+use config::Config;
+use tokio::sync::{Mutex, MutexGuard, oneshot, watch};
+use units::Name;
+
+pub(crate) use self::dataplane::Dataplane;
+use crate::log;
+use crate::service::Host;
+
+/// How many LSPs are asked for their status at once. The sessions get a turn between batches.
+const BATCH: usize = 512;
+
+/// A head-end and a PCE. Each is idle until the configuration asks for it.
+pub(crate) struct Router {
+    /// What tells it from the process's main router, in commands, logs and metrics.
+    pub(crate) name: Option<&'static str>,
+    pub(crate) head_end: HeadEnd,
+    pub(crate) pce: Pce,
+    pub(crate) ted: Ted,
+    pub(crate) dataplane: Dataplane,
+    running: watch::Sender<Arc<Config>>,
+    editing: Mutex<()>,
+}
+
+impl Router {
+    /// Starts a router with no configuration. Its head-end and its PCE get a thread each.
+    pub(crate) async fn start(name: Option<&'static str>, ted: Ted, host: &Host) -> Result<Self> {
+        let metrics = name.map_or(host.metrics.clone(), |name| host.metrics.with("router", name));
+        let shared = (ted.clone(), host.workers.clone(), metrics);
+        let (head_end, dataplane) =
+            on_new_thread(name, shared.clone(), |(ted, workers, metrics)| {
+                let dataplane = Dataplane::simulated(ted.clone());
+                let metrics = PccMetrics::new(&metrics);
+                let surroundings = Surroundings::new(ted, dataplane.network(), workers, metrics);
+                (HeadEnd::start(surroundings), dataplane)
+            })
+            .await?;
+        let start_pce = |(ted, workers, metrics)| Pce::start(ted, workers, &metrics);
+        let pce = on_new_thread(name, shared, start_pce).await?;
+        let (running, editing) = Default::default();
+        Ok(Self { name, head_end, pce, ted, dataplane, running, editing })
+    }
+
+    /// The running configuration.
+    pub(crate) fn config(&self) -> Arc<Config> {
+        self.running.borrow().clone()
+    }
+
+    /// Waits for the sole right to change the configuration.
+    pub(crate) async fn edit(&self) -> Edit<'_> {
+        let turn = self.editing.lock().await;
+        Edit { router: self, before: self.config(), _turn: turn }
+    }
+
+    /// The LSP with this name, or with a name that prints so.
+    pub(crate) async fn lsp(&self, name: &Name) -> Result<LspStatus, Refusal> {
+        match self.head_end.lsp(name).await {
+            Err(refusal) if name.as_bytes().contains(&b'\\') => {
+                let prints_so = |it: &Name| it.printable().as_bytes() == name.as_bytes();
+                let real = self.head_end.lsp_names().into_iter().find(prints_so);
+                self.head_end.lsp(&real.ok_or(refusal)?).await
+            }
+            found => found,
+        }
+    }
+
+    /// Calls `visit` with each of these LSPs that still exists.
+    pub(crate) async fn for_each_lsp(&self, names: &[Name], mut visit: impl FnMut(LspStatus)) {
+        for batch in names.chunks(BATCH) {
+            self.head_end.lsps(batch).await.into_iter().for_each(&mut visit);
+        }
+    }
+
+    /// Whether its actors answer.
+    pub(crate) async fn is_alive(&self) -> bool {
+        self.head_end.is_alive().await && self.pce.is_alive().await
+    }
+
+    /// Sends Close to every peer.
+    pub(crate) async fn close(&self) {
+        tokio::join!(self.head_end.close(), self.pce.close());
+    }
+
+    async fn apply(&self, config: &Arc<Config>) -> Result<()> {
+        // The PCE goes first: it may fail to listen, and then no LSP has been touched.
+        self.pce.configure(config.clone()).await?;
+        Ok(self.head_end.configure(config.clone()).await?)
+    }
+}
+
+/// A turn at changing a router's configuration. Nobody else changes it meanwhile.
+pub(crate) struct Edit<'a> {
+    router: &'a Router,
+    /// The running configuration.
+    pub(crate) before: Arc<Config>,
+    _turn: MutexGuard<'a, ()>,
+}
+
+impl Edit<'_> {
+    /// Puts `config` in force. If that fails, the one before is in force again.
+    pub(crate) async fn commit(self, config: impl Into<Arc<Config>>) -> Result<()> {
+        let config = config.into();
+        if let Err(error) = self.router.apply(&config).await {
+            let rollback = self.router.apply(&self.before).await;
+            rollback.with_context(|| format!("{error:#}; and going back failed too"))?;
+            return Err(error);
+        }
+        self.router.running.send_replace(config);
+        Ok(())
+    }
+}
+
+/// Calls `start` on a new thread, where the actors that it starts then live.
+async fn on_new_thread<A: Send + 'static, T: Send + 'static>(
+    router: Option<&'static str>,
+    arguments: A,
+    start: fn(A) -> T,
+) -> Result<T> {
+    let (done, started) = oneshot::channel();
+    Arbiter::new().spawn_fn(move || {
+        log::speak_for(router);
+        let _ = done.send(start(arguments));
+    });
+    started.await.context("the router's actors did not start")
+}

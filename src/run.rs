@@ -1,0 +1,23 @@
+//! `pcepd run`.
+
+use actors::ted::Ted;
+use anyhow::Result;
+
+use crate::arguments::Run;
+use crate::files::Files;
+use crate::router::Router;
+use crate::service;
+
+pub(crate) fn run(Run { config, topology, doors }: Run) -> Result<()> {
+    let files = Files { config: Some(config), topology };
+    service::run(
+        &doors,
+        files,
+        async |host, contents| {
+            let router = Router::start(None, Ted::new(contents.topology), host).await?;
+            router.edit().await.commit(contents.config.unwrap_or_default()).await?;
+            Ok(vec![router])
+        },
+        async |_| {},
+    )
+}
