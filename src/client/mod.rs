@@ -42,7 +42,11 @@ fn run_script(client: &Client) -> Result<bool> {
         let place = format!("line {number}");
         let text = config::decode(&line).context(place.clone())?.text;
         let reply = client.execute(text.trim_end()).context(place.clone())?;
-        print(&reply, &format!("{place}: "))?;
+        if let Err(cause) = print(&reply, &format!("{place}: ")) {
+            let was_last = input.fill_buf()?.is_empty();
+            ensure!(was_last, "{place}: cannot write ({cause}), so the later lines were not run");
+            return Err(cause.into());
+        }
         succeeded &= reply.error.is_none();
         if reply.prompt.is_none() {
             break;

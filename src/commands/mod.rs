@@ -112,3 +112,35 @@ impl Call {
 fn passes<T: PartialEq>(filter: Option<T>, value: T) -> bool {
     filter.is_none_or(|wanted| wanted == value)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    const PAGE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/commands.md");
+    const MARK: &str =
+        "<!-- Generated from here on, by `UPDATE_DOCS=1 cargo test --bin pcepd manual`. -->\n";
+
+    /// The syntax without the labels that only handlers need: `<a:name>` reads `<name>`.
+    fn for_users(syntax: &str) -> String {
+        let pieces = syntax.split_inclusive(['<', '{']);
+        let unlabelled = pieces.map(|piece| piece.split_once(':').map_or(piece, |(_, rest)| rest));
+        unlabelled.collect::<String>().replace('|', "\\|")
+    }
+
+    #[test]
+    fn the_manual_lists_every_command() {
+        let rows = super::all().map(|it| format!("| `{}` | {} |\n", for_users(it.syntax), it.help));
+        let page = fs::read_to_string(PAGE).unwrap();
+        let (prose, _) = page.split_once(MARK).unwrap();
+        let current = format!(
+            "{prose}{MARK}\n| Command | Effect |\n| --- | --- |\n{}",
+            String::from_iter(rows)
+        );
+        if std::env::var_os("UPDATE_DOCS").is_some() {
+            fs::write(PAGE, current).unwrap();
+        } else {
+            assert!(page == current, "stale: run `UPDATE_DOCS=1 cargo test --bin pcepd manual`");
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! The binary, driven from outside.
+
+mod cli;
+mod files;
+mod http;
+mod lab;
+mod offline;
+mod run;
+mod show;
+mod support;
