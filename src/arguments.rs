@@ -13,6 +13,8 @@ pub(crate) enum Command {
     Lab(Lab),
     /// Run the service: a PCC, a PCE or both, as the configuration says.
     Run(Run),
+    /// Run many head-ends in one process, to load a PCE.
+    Fleet(crate::fleet::Options),
     /// Run one command line against the service; with none, read a pipe or open a prompt.
     Cli(Cli),
     /// Short for: cli "show ...".
@@ -47,12 +49,15 @@ pub(crate) struct Run {
     /// The network, in node-link JSON.
     #[arg(long, value_name = "FILE")]
     pub(crate) topology: Option<PathBuf>,
+    /// Where to keep IDs, paths and initiated LSPs across restarts.
+    #[arg(long, value_name = "DIR")]
+    pub(crate) state_dir: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) doors: Doors,
 }
 
 /// Where a service can be reached.
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(crate) struct Doors {
     /// Where to serve HTTP. Port 0 takes a free port.
     #[arg(long, value_name = "ADDRESS:PORT", default_value = "127.0.0.1:9189")]

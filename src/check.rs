@@ -8,7 +8,7 @@ use crate::arguments::Check;
 use crate::files::Files;
 
 pub(crate) fn run(Check { config, topology }: Check) -> Result<()> {
-    let contents = Files { config, topology }.read()?;
+    let contents = Files { config, topology, state_dir: None }.read()?;
     for warning in contents.warnings {
         crate::complain(&format!("warning: {warning}"));
     }

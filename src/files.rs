@@ -12,10 +12,11 @@ use te::Topology;
 use units::Name;
 
 /// The files that a command was given.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Files {
     pub(crate) config: Option<PathBuf>,
     pub(crate) topology: Option<PathBuf>,
+    pub(crate) state_dir: Option<PathBuf>,
 }
 
 /// What was in the [`Files`].

@@ -1,6 +1,6 @@
 //! The `pcepd` program.
 //!
-//! `run` and `lab` each build a [`service::Service`] of one or more [`router::Router`]s. `control`
+//! `run`, `lab` and `fleet` each build a [`service::Service`] of one or more [`router::Router`]s. `control`
 //! and `http` are its two doors, `commands` is all that the first can do, and `show` has the views
 //! that both give out.
 
@@ -11,6 +11,7 @@ mod commands;
 mod control;
 mod decode;
 mod files;
+mod fleet;
 mod http;
 mod lab;
 mod log;
@@ -31,6 +32,7 @@ fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Lab(options) => lab::run(options).map(succeeded),
         Command::Run(options) => run::run(options).map(succeeded),
+        Command::Fleet(options) => fleet::run(options).map(succeeded),
         Command::Cli(options) => client::run(&options, None),
         Command::Show(options) => client::run(&options, Some("show")),
         Command::Check(options) => check::run(options).map(succeeded),

@@ -8,8 +8,8 @@ use crate::files::Files;
 use crate::router::Router;
 use crate::service;
 
-pub(crate) fn run(Run { config, topology, doors }: Run) -> Result<()> {
-    let files = Files { config: Some(config), topology };
+pub(crate) fn run(Run { config, topology, state_dir, doors }: Run) -> Result<()> {
+    let files = Files { config: Some(config), topology, state_dir };
     service::run(
         &doors,
         files,
@@ -18,6 +18,9 @@ pub(crate) fn run(Run { config, topology, doors }: Run) -> Result<()> {
             router.edit().await.commit(contents.config.unwrap_or_default()).await?;
             Ok(vec![router])
         },
-        async |_| {},
+        async |service| {
+            service.ending().await;
+            Ok(())
+        },
     )
 }

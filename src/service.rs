@@ -6,18 +6,20 @@
 use std::net::SocketAddr;
 use std::num::NonZero;
 use std::path::PathBuf;
+use std::pin::pin;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 use std::{panic, thread};
 
 use actix::{Arbiter, System};
 use actors::metrics::Metrics;
+use actors::store::Store;
 use actors::workers::Workers;
 use anyhow::{Result, anyhow};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use te::Topology;
 use tokio::signal::unix::{SignalKind, signal};
-use tokio::sync::{Mutex, Notify};
+use tokio::sync::{Mutex, Notify, watch};
 use tokio::task::{JoinSet, spawn_blocking};
 use tokio::time::{interval, timeout};
 use tracing::{error, info, warn};
@@ -35,6 +37,7 @@ const CLOSING_TIME: Duration = Duration::from_secs(3);
 pub(crate) struct Host {
     pub(crate) metrics: Metrics,
     pub(crate) workers: Workers,
+    pub(crate) store: Option<Store>,
     pub(crate) log: Log,
     pub(crate) started: SystemTime,
 }
@@ -51,6 +54,7 @@ pub(crate) struct Service {
     pub(crate) socket: Option<PathBuf>,
     /// The topology as its file last had it, without what `tools` has done to it since.
     filed_topology: Mutex<Option<Topology>>,
+    is_ending: watch::Sender<bool>,
 }
 
 impl Service {
@@ -76,6 +80,16 @@ impl Service {
         Ok(warnings)
     }
 
+    /// Whether a signal or a panic has told the process to end.
+    pub(crate) fn is_ending(&self) -> bool {
+        *self.is_ending.borrow()
+    }
+
+    /// Waits until one has.
+    pub(crate) async fn ending(&self) {
+        let _ = self.is_ending.subscribe().wait_for(|is_ending| *is_ending).await;
+    }
+
     async fn close(&self) {
         let close = |router: Arc<Router>| async move { router.close().await };
         let closing: JoinSet<()> = self.routers.iter().cloned().map(close).collect();
@@ -85,24 +99,29 @@ impl Service {
     }
 }
 
-/// Serves the routers that `build` makes from the files, until a signal or a panic ends the
-/// process. `greet` runs once the service can be reached.
+/// Serves the routers that `build` makes from the files, for as long as `attend` runs. That begins
+/// once the service can be reached, and should return soon after [`Service::ending`].
 pub(crate) fn run(
     doors: &Doors,
     files: Files,
     build: impl AsyncFnOnce(&Host, Contents) -> Result<Vec<Router>>,
-    greet: impl AsyncFnOnce(Arc<Service>) + 'static,
+    attend: impl AsyncFnOnce(Arc<Service>) -> Result<()>,
 ) -> Result<()> {
     let log = Log::start()?;
     let result = System::new().block_on(async {
         let mut endings = Endings::watch()?;
         let mut hangups = signal(SignalKind::hangup())?;
         let (service, _socket_file) = start(doors, files, log.clone(), &endings, build).await?;
-        actix::spawn(greet(service.clone()));
+        let mut attending = pin!(attend(service.clone()));
         let mut upkeep = interval(Duration::from_secs(1));
         let result = loop {
             tokio::select! {
-                result = endings.next() => break result,
+                result = &mut attending => break result,
+                result = endings.next() => {
+                    service.is_ending.send_replace(true);
+                    let _ = timeout(CLOSING_TIME, attending).await;
+                    break result;
+                }
                 _ = hangups.recv() => drop(actix::spawn(reload(service.clone()))),
                 _ = upkeep.tick() => {
                     service.host.metrics.fold_samples();
@@ -126,17 +145,23 @@ async fn start(
 ) -> Result<(Arc<Service>, control::SocketFile)> {
     raise_descriptor_limit();
     let workers = Workers::start("paths", thread::available_parallelism().map_or(1, NonZero::get))?;
-    let host = Host { metrics: Metrics::default(), workers, log, started: SystemTime::now() };
-    endings.catch_panics(&host.metrics);
+    let metrics = Metrics::default();
+    let open =
+        |directory| anyhow::Ok(Store::open(directory, Workers::start("store", 1)?, &metrics)?);
+    endings.catch_panics(&metrics);
 
     let contents = files.read()?;
     contents.warnings.iter().for_each(|warning| warn!("{warning}"));
+    let store = files.state_dir.as_deref().map(open).transpose()?;
+    let host = Host { metrics, workers, store, log, started: SystemTime::now() };
     let web = http::bind(doors.listen)?;
     let (control, socket_file) = control::bind(doors.socket.as_deref())?;
     let filed_topology = Mutex::new(contents.topology.clone());
     let routers = build(&host, contents).await?.into_iter().map(Arc::new).collect();
     let (http, socket) = (web.local_addr()?, doors.socket.clone());
-    let service = Arc::new(Service { host, routers, files, http, socket, filed_topology });
+    let is_ending = watch::Sender::new(false);
+    let service =
+        Arc::new(Service { host, routers, files, http, socket, filed_topology, is_ending });
 
     Arbiter::new().spawn(http::serve(web, service.clone()));
     Arbiter::new().spawn(control::serve(control, service.clone()));

@@ -36,10 +36,9 @@ pub(crate) const PCES: [LabPce; 2] = [
 
 pub(crate) fn run(Lab { topology, lsps, doors }: Lab) -> Result<()> {
     let claim = OnceCell::new();
-    let files = Files { config: None, topology };
+    let files = Files { topology, ..Files::default() };
     let build = async |host: &_, contents: Contents| {
-        let built_in = || Topology::from_json(include_str!("network.json"));
-        let topology = contents.topology.map_or_else(built_in, Ok)?;
+        let topology = contents.topology.map_or_else(network, Ok)?;
         let plan = Plan::new(&topology, lsps)?;
         let free = Port::claim()?;
         let (port, ted) = (claim.get_or_init(|| free).number, Ted::new(Some(topology)));
@@ -53,7 +52,16 @@ pub(crate) fn run(Lab { topology, lsps, doors }: Lab) -> Result<()> {
         start_head_end(&routers[0], script::head_end(&plan, port)?).await?;
         Ok(routers)
     };
-    service::run(&doors, files, build, welcome::greet)
+    service::run(&doors, files, build, async |service| {
+        actix::spawn(welcome::greet(service.clone()));
+        service.ending().await;
+        Ok(())
+    })
+}
+
+/// The built-in network.
+pub(crate) fn network() -> Result<Topology> {
+    Ok(Topology::from_json(include_str!("../../examples/lab.json"))?)
 }
 
 /// Lets the preferred PCE connect first. Otherwise the other may win the race, and keep the LSPs

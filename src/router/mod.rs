@@ -5,7 +5,7 @@ mod dataplane;
 use std::sync::Arc;
 
 use actix::Arbiter;
-use actors::pcc::{HeadEnd, LspStatus, PccMetrics, Refusal, Surroundings};
+use actors::pcc::{HeadEnd, LspStatus, Memory, PccMetrics, Refusal, Surroundings};
 use actors::pce::Pce;
 use actors::ted::Ted;
 use anyhow::{Context, Result};
@@ -37,11 +37,14 @@ impl Router {
     pub(crate) async fn start(name: Option<&'static str>, ted: Ted, host: &Host) -> Result<Self> {
         let metrics = name.map_or(host.metrics.clone(), |name| host.metrics.with("router", name));
         let shared = (ted.clone(), host.workers.clone(), metrics);
+        let memory = host.store.as_ref().map(Memory::read).transpose()?;
         let (head_end, dataplane) =
-            on_new_thread(name, shared.clone(), |(ted, workers, metrics)| {
+            on_new_thread(name, (shared.clone(), memory), |((ted, workers, metrics), memory)| {
                 let dataplane = Dataplane::simulated(ted.clone());
                 let metrics = PccMetrics::new(&metrics);
-                let surroundings = Surroundings::new(ted, dataplane.network(), workers, metrics);
+                let mut surroundings =
+                    Surroundings::new(ted, dataplane.network(), workers, metrics);
+                surroundings.memory = memory;
                 (HeadEnd::start(surroundings), dataplane)
             })
             .await?;
@@ -121,7 +124,7 @@ impl Edit<'_> {
 }
 
 /// Calls `start` on a new thread, where the actors that it starts then live.
-async fn on_new_thread<A: Send + 'static, T: Send + 'static>(
+pub(crate) async fn on_new_thread<A: Send + 'static, T: Send + 'static>(
     router: Option<&'static str>,
     arguments: A,
     start: fn(A) -> T,

@@ -2,6 +2,7 @@
 
 mod cli;
 mod files;
+mod fleet;
 mod http;
 mod lab;
 mod offline;

@@ -97,11 +97,13 @@ pub(super) struct Census {
     metrics: Arc<PccMetrics>,
     /// The enabled paths that a PCE should compute.
     pub(super) pce_computed: u32,
+    /// The paths that are up.
+    pub(super) up: u32,
 }
 
 impl Census {
     pub(super) fn new(metrics: Arc<PccMetrics>) -> Self {
-        Self { metrics, pce_computed: 0 }
+        Self { metrics, pce_computed: 0, up: 0 }
     }
 
     pub(super) fn replace(&mut self, before: Option<&PathState>, after: Option<&PathState>) {
@@ -119,6 +121,9 @@ impl Census {
         by_type[path.mode as usize][state].increment(step);
         if path.failure.as_ref().is_some_and(|failure| !failure.is_deliberate()) {
             self.metrics.paths_failed.increment(step);
+        }
+        if path.state.is_up() {
+            self.up = self.up.saturating_add_signed(step);
         }
         if path.enabled && path.method == PathComputation::Pce {
             self.pce_computed = self.pce_computed.saturating_add_signed(step);

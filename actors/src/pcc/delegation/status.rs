@@ -21,6 +21,8 @@ pub struct PccStatus {
     pub peers: Vec<PeerStatus>,
     /// Whether it has given up waiting for a PCE.
     pub fallback: bool,
+    /// How many of the head-end's paths are up, whether or not they are reported.
+    pub paths_up: u32,
     /// The requests that wait for a PCE, or for its reply.
     pub requests: usize,
     /// The state timers that are running.
@@ -101,6 +103,7 @@ impl Machine {
         PccStatus {
             peers,
             fallback: self.fallback,
+            paths_up: self.census.up,
             requests: self.requests.by_path.len(),
             state_timers: self.orphans.timers(),
         }
