@@ -26,7 +26,7 @@ pub enum HostError {
     FewLabels(u32),
     /// A socket or a thread could not be had.
     #[error("the linux data plane cannot start: {0}")]
-    Io(#[source] io::Error),
+    Io(io::Error),
 }
 
 impl From<io::Error> for HostError {

@@ -157,12 +157,14 @@ impl Tunnels {
         next_hops.any(|it| it.interface == interface && it.gateway == Some(address))
     }
 
-    /// The instance that cannot carry its traffic, since the kernel refused this route.
+    /// The instance that is of no use, since the kernel refused the route to its tail-end. A
+    /// refused `steer-prefix` leaves its LSP's other traffic flowing.
     pub(super) fn blame(&mut self, key: Key, error: &io::Error) -> Option<(InstanceId, Fault)> {
         let Key::Ip(Purpose::Steer, prefix) = key else { return None };
         let (tunnel, _) = self.claims.winner(prefix)?;
         let id = (tunnel, *self.carrying.get(&tunnel)?);
-        let fault = refusal(&self.get(id)?.setup, &key.to_string(), error);
+        let setup = Some(&self.get(id)?.setup).filter(|it| Prefix::host(it.to) == prefix)?;
+        let fault = refusal(setup, &key.to_string(), error);
         if !matches!(error.kind(), io::ErrorKind::NetworkDown | io::ErrorKind::NetworkUnreachable) {
             self.refused.insert(tunnel, fault.clone());
         }
@@ -183,11 +185,11 @@ impl Tunnels {
             // Only IPv4 routes have realms.
             let meter = Some(tunnel.id)
                 .filter(|_| prefix.address.is_ipv4() && self.metered.contains(&tunnel));
-            (prefix, Entry { meter, ..Entry::to(prefix, next_hop.clone(), &self.sources) })
+            Some((prefix, Entry { meter, ..Entry::to(prefix, next_hop.clone(), &self.sources)? }))
         };
         let prefixes = setup.steering.prefixes.iter().copied().chain([Prefix::host(setup.to)]);
         let metric = setup.steering.metric.map_or(route.igp_metric, u64::from);
-        Some(Claim { metric, routes: prefixes.map(route_to).collect() })
+        Some(Claim { metric, routes: prefixes.filter_map(route_to).collect() })
     }
 }
 

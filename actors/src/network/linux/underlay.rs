@@ -33,12 +33,9 @@ pub(super) fn routes(
             routes.extend(sid.map(|key| (key, pop.into())));
         } else if let Some((plain, labelled)) = ways_to(site, intact, id) {
             let host = Prefix::host(node.router_id);
-            // Without a label, IPv6 cannot go to an IPv4 next hop.
-            let crosses_families =
-                node.router_id.is_ipv6() && plain.gateway.is_some_and(|it| it.is_ipv4());
-            if !crosses_families {
-                routes.insert(Key::Ip(Purpose::Reach, host), Entry::to(host, plain, sources));
-            }
+            routes.extend(
+                Entry::to(host, plain, sources).map(|it| (Key::Ip(Purpose::Reach, host), it)),
+            );
             routes.extend(sid.map(|key| (key, labelled.into())));
         }
     }

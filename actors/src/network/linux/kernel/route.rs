@@ -6,8 +6,9 @@ use std::net::IpAddr;
 use config::Prefix;
 use netlink_packet_route::AddressFamily;
 use netlink_packet_route::route::{
-    MplsLabel, RouteAddress, RouteAttribute, RouteHeader, RouteLwEnCapType, RouteLwTunnelEncap,
-    RouteMessage, RouteMplsIpTunnel, RouteProtocol, RouteRealm, RouteType, RouteVia,
+    MplsLabel, RouteAddress, RouteAttribute, RouteFlags, RouteHeader, RouteLwEnCapType,
+    RouteLwTunnelEncap, RouteMessage, RouteMplsIpTunnel, RouteProtocol, RouteRealm, RouteType,
+    RouteVia,
 };
 use units::{Label, TunnelId};
 
@@ -75,14 +76,16 @@ pub(in crate::network::linux) struct Entry {
 }
 
 impl Entry {
-    /// An IP route, whose source is the first of `sources` that is of its family.
+    /// An IP route, whose source is the first of `sources` that is of its family. There is none
+    /// for IPv6 to an IPv4 next hop, unless it pushes a label.
     pub(in crate::network::linux) fn to(
         prefix: Prefix,
         next_hop: NextHop,
         sources: &[IpAddr],
-    ) -> Self {
+    ) -> Option<Self> {
         let source = sources.iter().copied().find(|it| family(*it) == family(prefix.address));
-        Self { next_hop, source, meter: None }
+        let is_bare = next_hop.labels.is_empty() && next_hop.is_ipv4();
+        (prefix.address.is_ipv4() || !is_bare).then_some(Self { next_hop, source, meter: None })
     }
 }
 
@@ -140,8 +143,9 @@ pub(super) fn encode(key: Key, entry: &Entry) -> RouteMessage {
     attributes.push(RouteAttribute::Oif(*interface));
     attributes.extend(gateway.map(|gateway| match gateway {
         _ if family(gateway) == own_family => RouteAttribute::Gateway(gateway.into()),
-        // The kernel sends labelled IPv6 packets to such a neighbour over IPv4 (RFC 4798).
+        // The kernel hands labelled IPv6 packets to such a neighbour by ARP (RFC 4798).
         IpAddr::V4(gateway) if own_family == AddressFamily::Inet6 => {
+            message.header.flags = RouteFlags::Onlink;
             RouteAttribute::Gateway(RouteAddress::Inet6(gateway.to_ipv6_mapped()))
         }
         IpAddr::V4(gateway) => RouteAttribute::Via(RouteVia::Inet(gateway)),
@@ -191,6 +195,10 @@ pub(super) fn decode(message: &RouteMessage) -> Option<Row> {
 }
 
 impl NextHop {
+    fn is_ipv4(&self) -> bool {
+        self.gateway.is_some_and(|gateway| gateway.is_ipv4())
+    }
+
     fn read(&mut self, attribute: &RouteAttribute) {
         let labels =
             |stack: &[MplsLabel]| stack.iter().filter_map(|it| Label::new(it.label)).collect();

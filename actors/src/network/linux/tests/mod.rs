@@ -79,6 +79,16 @@ async fn anothers_route_in_our_place_stays_and_the_lsp_has_to_wait() {
 }
 
 #[actix::test]
+async fn a_refused_prefix_leaves_its_lsp_up() {
+    let mut bench =
+        Bench::new(Tables::default().with_foreign(steered("203.0.113.1"), igp_route(&[])));
+    let steering = Steering { prefixes: [Prefix::host(ip("203.0.113.1"))].into(), metric: None };
+    bench.carry(Setup { steering, ..setup(1, 1, DIRECT) });
+    assert_eq!(bench.heard().await, ["1 up"]);
+    assert_eq!(bench.route(steered(ATLANTA)), Some((TO_R185, vec![16224])));
+}
+
+#[actix::test]
 async fn an_igps_label_is_left_alone_and_resolves_the_first_segment_with_no_topology() {
     let key = Key::Label(label(16224));
     let tables = Tables::default().with_foreign(key, igp_route(&[17224]));
