@@ -5,6 +5,8 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser};
 
+use crate::router::DataplaneKind;
+
 /// A PCEP head-end (PCC) for Linux, with the stateful PCE to match.
 #[derive(Parser)]
 #[command(name = "pcepd", version)]
@@ -49,6 +51,9 @@ pub(crate) struct Run {
     /// The network, in node-link JSON.
     #[arg(long, value_name = "FILE")]
     pub(crate) topology: Option<PathBuf>,
+    /// Where paths are set up.
+    #[arg(long, value_enum, default_value = "sim")]
+    pub(crate) dataplane: DataplaneKind,
     /// Where to keep IDs, paths and initiated LSPs across restarts.
     #[arg(long, value_name = "DIR")]
     pub(crate) state_dir: Option<PathBuf>,

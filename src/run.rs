@@ -8,13 +8,13 @@ use crate::files::Files;
 use crate::router::Router;
 use crate::service;
 
-pub(crate) fn run(Run { config, topology, state_dir, doors }: Run) -> Result<()> {
+pub(crate) fn run(Run { config, topology, dataplane, state_dir, doors }: Run) -> Result<()> {
     let files = Files { config: Some(config), topology, state_dir };
     service::run(
         &doors,
         files,
         async |host, contents| {
-            let router = Router::start(None, Ted::new(contents.topology), host).await?;
+            let router = Router::start(None, Ted::new(contents.topology), dataplane, host).await?;
             router.edit().await.commit(contents.config.unwrap_or_default()).await?;
             Ok(vec![router])
         },

@@ -9,6 +9,7 @@ mod mpls;
 mod network;
 mod pcc;
 mod pce;
+mod rsvp;
 mod system;
 
 use std::path::PathBuf;
@@ -28,6 +29,7 @@ fn all() -> impl Iterator<Item = Command> {
         pcc::commands,
         pce::commands,
         mpls::commands,
+        rsvp::commands,
         network::commands,
         lab::commands,
         admin::commands,

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use actors::network::sim::SetTraffic;
 use actors::ted::LinkError;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use te::{LinkId, Topology};
 use tracing::info;
 use units::{AdminGroups, Bandwidth, Name};
@@ -114,7 +114,9 @@ async fn set_graceful_shutdown(call: Call) -> Result<Text> {
 }
 
 async fn set_traffic(call: Call) -> Result<Text> {
-    let Dataplane::Simulated(network) = &call.router().dataplane;
+    let Dataplane::Simulated(network) = &call.router().dataplane else {
+        bail!("only a simulated LSP's traffic can be set: this one's is counted by the kernel");
+    };
     let tunnel = call.router().lsp(call.name("lsp")?).await?.spec.identity.tunnel();
     network.send(SetTraffic(tunnel, Bandwidth::from_mbps(call.number("mbps")?))).await?;
     Ok(Text::default())

@@ -30,7 +30,7 @@ pub(crate) use self::options::Options;
 use self::plan::Plan;
 use self::summary::{Observed, Summary};
 use crate::files::{Contents, Files};
-use crate::router::{Router, on_new_thread};
+use crate::router::{DataplaneKind, Router, on_new_thread};
 use crate::service::{self, Host, Service};
 
 /// For HTTP, the control socket and their clients.
@@ -49,7 +49,7 @@ pub(crate) fn run(options: Options) -> Result<()> {
         let mut plan = Plan::new(&options, config, &topology)?;
         let ted = Ted::new(Some(topology));
         // The first head-end is the one that the prompt and the API see.
-        let first = Router::start(None, ted.clone(), host).await?;
+        let first = Router::start(None, ted.clone(), DataplaneKind::Sim, host).await?;
         let mut head_ends = vec![first.head_end.clone()];
         head_ends.extend(start_others(&plan, options.routers as usize, ted, host).await?);
         let member = |(n, head_end)| Member { head_end, config: Arc::new(plan.config(n)) };

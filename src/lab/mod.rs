@@ -19,7 +19,7 @@ use tokio::time::{Instant, sleep};
 use self::plan::Plan;
 use crate::arguments::Lab;
 use crate::files::{Contents, Files};
-use crate::router::Router;
+use crate::router::{DataplaneKind, Router};
 use crate::service;
 
 /// One of the lab's PCEs.
@@ -43,9 +43,10 @@ pub(crate) fn run(Lab { topology, lsps, doors }: Lab) -> Result<()> {
         let free = Port::claim()?;
         let (port, ted) = (claim.get_or_init(|| free).number, Ted::new(Some(topology)));
 
-        let mut routers = vec![Router::start(None, ted.clone(), host).await?];
+        let mut routers = vec![Router::start(None, ted.clone(), DataplaneKind::Sim, host).await?];
         for pce in &PCES {
-            let router = Router::start(Some(pce.name), ted.clone(), host).await?;
+            let router =
+                Router::start(Some(pce.name), ted.clone(), DataplaneKind::Sim, host).await?;
             router.edit().await.commit(script::pce(pce, port)?).await?;
             routers.push(router);
         }

@@ -13,7 +13,7 @@ use config::Config;
 use tokio::sync::{Mutex, MutexGuard, oneshot, watch};
 use units::Name;
 
-pub(crate) use self::dataplane::Dataplane;
+pub(crate) use self::dataplane::{Dataplane, DataplaneKind};
 use crate::log;
 use crate::service::Host;
 
@@ -34,20 +34,26 @@ pub(crate) struct Router {
 
 impl Router {
     /// Starts a router with no configuration. Its head-end and its PCE get a thread each.
-    pub(crate) async fn start(name: Option<&'static str>, ted: Ted, host: &Host) -> Result<Self> {
+    pub(crate) async fn start(
+        name: Option<&'static str>,
+        ted: Ted,
+        dataplane: DataplaneKind,
+        host: &Host,
+    ) -> Result<Self> {
         let metrics = name.map_or(host.metrics.clone(), |name| host.metrics.with("router", name));
         let shared = (ted.clone(), host.workers.clone(), metrics);
         let memory = host.store.as_ref().map(Memory::read).transpose()?;
         let (head_end, dataplane) =
-            on_new_thread(name, (shared.clone(), memory), |((ted, workers, metrics), memory)| {
-                let dataplane = Dataplane::simulated(ted.clone());
+            on_new_thread(name, (shared.clone(), dataplane, memory), |(shared, kind, memory)| {
+                let (ted, workers, metrics) = shared;
+                let dataplane = Dataplane::start(kind, ted.clone(), &metrics)?;
                 let metrics = PccMetrics::new(&metrics);
                 let mut surroundings =
                     Surroundings::new(ted, dataplane.network(), workers, metrics);
                 surroundings.memory = memory;
-                (HeadEnd::start(surroundings), dataplane)
+                anyhow::Ok((HeadEnd::start(surroundings), dataplane))
             })
-            .await?;
+            .await??;
         let start_pce = |(ted, workers, metrics)| Pce::start(ted, workers, &metrics);
         let pce = on_new_thread(name, shared, start_pce).await?;
         let (running, editing) = Default::default();
@@ -86,7 +92,9 @@ impl Router {
 
     /// Whether its actors answer.
     pub(crate) async fn is_alive(&self) -> bool {
-        self.head_end.is_alive().await && self.pce.is_alive().await
+        self.head_end.is_alive().await
+            && self.pce.is_alive().await
+            && self.dataplane.bookings().await.is_ok()
     }
 
     /// Sends Close to every peer.
@@ -97,6 +105,7 @@ impl Router {
     async fn apply(&self, config: &Arc<Config>) -> Result<()> {
         // The PCE goes first: it may fail to listen, and then no LSP has been touched.
         self.pce.configure(config.clone()).await?;
+        self.dataplane.configure(&self.config(), config);
         Ok(self.head_end.configure(config.clone()).await?)
     }
 }

@@ -15,6 +15,7 @@ pub(crate) mod pce;
 pub(crate) mod peer;
 pub(crate) mod requests;
 mod route;
+pub(crate) mod rsvp;
 pub(crate) mod system;
 mod value;
 

@@ -138,3 +138,15 @@ fn debug_logs_decoded_messages_until_it_is_turned_off() {
     head_end.cli("admin reload");
     assert_eq!(head_end.await_log("reloaded").matches(": PCReq").count(), 1);
 }
+
+#[test]
+fn the_simulated_network_says_what_needs_the_linux_data_plane() {
+    let head_end = Service::run(
+        "/configure router interface system address 192.168.48.194/32\n\
+         /configure router mpls lsp east steer-prefix 203.0.113.0/24",
+    );
+    head_end.await_log("`steer-prefix` has no effect in the simulated network");
+    head_end.try_cli("show router rsvp session").failed_with("needs --dataplane linux");
+    let with_host_bits = "configure router mpls lsp east steer-prefix 203.0.113.9/29";
+    head_end.try_cli(with_host_bits).failed_with("has host bits set: write 203.0.113.8/29");
+}
