@@ -36,7 +36,7 @@ def expect(actual: object, wanted: object, what: str) -> None:
         raise CheckError(f"{what}:\n  wanted {wanted!r}\n  got    {actual!r}")
 
 
-def eventually(attempt: Callable[[], T], seconds: float = PATIENCE) -> T:
+def eventually(attempt: Callable[[], T], seconds: float = PATIENCE, pause: float = 0.1) -> T:
     """Repeats `attempt` until it raises no CheckError. At the deadline, the last one stands."""
     deadline = time.monotonic() + seconds
     while True:
@@ -45,16 +45,16 @@ def eventually(attempt: Callable[[], T], seconds: float = PATIENCE) -> T:
         except CheckError:
             if time.monotonic() > deadline:
                 raise
-            time.sleep(0.1)
+            time.sleep(pause)
 
 
 def wait_for(probe: Callable[[], object], wanted: object, what: str) -> None:
     eventually(lambda: expect(probe(), wanted, what))
 
 
-def run(*command: str | Path) -> str:
+def run(*command: str | Path, seconds: float = PATIENCE) -> str:
     """The output of a command, which must succeed."""
-    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, check=False)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=seconds, check=False)
     if done.returncode != 0:
         line = " ".join(map(str, command))
         raise CheckError(f"`{line}` exited with {done.returncode}: {done.stderr}{done.stdout}")
