@@ -14,6 +14,7 @@ use serde_json::json;
 use units::Name;
 
 use crate::log::Event;
+use crate::router::Router;
 use crate::service::Service;
 use crate::show::history::History;
 use crate::show::lsp::{Backdrop, Lsp};
@@ -79,10 +80,54 @@ async fn links(State(service): Shared, window: Parameters<Window>) -> Answer<Pag
 
 #[derive(Deserialize)]
 struct LspFilter {
+    /// The whole name, as it is printed.
+    name: Option<String>,
     /// Part of the name, in any case.
     search: Option<String>,
-    /// A link that one of its paths uses.
+    /// A link that one of its paths uses, in either direction.
     link: Option<usize>,
+    state: Option<LspState>,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum LspState {
+    Up,
+    Down,
+    Fallback,
+}
+
+impl LspFilter {
+    /// The names of the LSPs that pass. Only a filter on more than the name asks each LSP.
+    async fn names(self, router: &Router) -> Vec<Name> {
+        let mut names = router.head_end.lsp_names();
+        if let Some(whole) = &self.name {
+            names.retain(|name| name.printable() == *whole);
+        }
+        if let Some(part) = self.search.as_deref().map(str::to_lowercase) {
+            names.retain(|name| name.printable().to_lowercase().contains(&part));
+        }
+        if self.link.is_none() && self.state.is_none() {
+            return names;
+        }
+        let topology = router.ted.current().unwrap_or_default();
+        let link = topology.links().find(|(id, _)| Some(id.index()) == self.link);
+        let directions = link.map_or([None; 2], |(id, link)| [Some(id), link.reverse]);
+        let mut passed = Vec::new();
+        let sift = |lsp: LspStatus| {
+            let instances = lsp.paths.iter().filter_map(|path| path.instance.as_ref());
+            let mut links = instances.flat_map(|it| &it.route.links);
+            let crosses = self.link.is_none() || links.any(|it| directions.contains(&Some(*it)));
+            let is_in_state = self.state.is_none_or(|state| match state {
+                LspState::Up => lsp.uptime.up,
+                LspState::Down => !lsp.uptime.up,
+                LspState::Fallback => lsp.in_fallback,
+            });
+            passed.extend((crosses && is_in_state).then(|| lsp.spec.identity.name.clone()));
+        };
+        router.for_each_lsp(&names, sift).await;
+        passed
+    }
 }
 
 async fn lsps(
@@ -90,20 +135,8 @@ async fn lsps(
     window: Parameters<Window>,
     filter: Parameters<LspFilter>,
 ) -> Answer<Page<Lsp>> {
-    let (router, Query(LspFilter { search, link })) = (service.main_router(), filter?);
-    let mut names = router.head_end.lsp_names();
-    if let Some(part) = search.map(|part| part.to_lowercase()) {
-        names.retain(|name| name.printable().to_lowercase().contains(&part));
-    }
-    if let Some(link) = link {
-        let candidates = std::mem::take(&mut names);
-        let keep = |lsp: LspStatus| {
-            let instances = lsp.paths.iter().filter_map(|path| path.instance.as_ref());
-            let crosses = instances.flat_map(|it| &it.route.links).any(|it| it.index() == link);
-            names.extend(crosses.then(|| lsp.spec.identity.name.clone()));
-        };
-        router.for_each_lsp(&candidates, keep).await;
-    }
+    let (router, Query(filter)) = (service.main_router(), filter?);
+    let names = filter.names(router).await;
     let Page { total, offset, items: names } = window?.of(names);
     let mut statuses = Vec::new();
     router.for_each_lsp(&names, |lsp| statuses.push(lsp)).await;

@@ -1,6 +1,7 @@
-//! HTTP, which only reads: `/metrics`, `/healthz` and `/api/v1`.
+//! HTTP, which only reads: `/metrics`, `/healthz`, `/api/v1` and the page at `/`.
 
 mod api;
+mod page;
 mod process;
 
 use std::net::{self, IpAddr, SocketAddr};
@@ -39,6 +40,7 @@ pub(crate) async fn serve(listener: net::TcpListener, service: Arc<Service>) {
         .route("/metrics", get(metrics))
         .route("/healthz", get(health))
         .nest("/api/v1", api::routes())
+        .merge(page::routes())
         .layer(middleware::from_fn_with_state(service.http, guard))
         .with_state(service);
     let served = async { axum::serve(TcpListener::from_std(listener)?, routes).await };

@@ -32,6 +32,18 @@ fn pages_add_up_to_the_whole_list() {
 }
 
 #[test]
+fn lsps_are_found_by_whole_name_and_by_state() {
+    let lab = Service::lab(&["--lsps", "12"]);
+    let names = |query: &str| column(&lab.api(&format!("lsps?{query}"))["items"], "/name");
+    assert_eq!(names("name=sr-local"), ["sr-local"]);
+    lab.cli("configure router mpls lsp sr-local shutdown");
+    until(|| names("state=down"), |down| *down == ["sr-local"]);
+    assert_eq!(names("state=up&search=sr-local"), ["sr-local-2"]);
+    assert!(names("state=fallback").is_empty());
+    assert_eq!(lab.get("/api/v1/lsps?state=sideways").0, 400);
+}
+
+#[test]
 fn links_carry_the_load_of_the_paths_that_name_them() {
     let lab = Service::lab(&["--lsps", "1"]);
     let path = &lab.api("lsps/sr-controlled")["paths"][0];
@@ -40,7 +52,7 @@ fn links_carry_the_load_of_the_paths_that_name_them() {
     assert_eq!([&link["used_bps"], &link["paths"]], [&path["bandwidth_bps"], &json!(1)]);
     assert_eq!(link["from"], lab.api("status")["node"]);
     let crossing = |link| lab.api(&format!("lsps?link={link}"))["total"].take();
-    assert_eq!([crossing(id), crossing(&link["reverse"])], [1, 0]);
+    assert_eq!([id, &link["reverse"], &json!(0), &json!(9999)].map(crossing), [1, 1, 0, 0]);
     let node = &lab.api("topology/nodes")["items"][0];
     assert_eq!([&node["name"], &node["latitude"]], [&json!("Lisbon"), &json!(38.72)]);
 }
