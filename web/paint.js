@@ -16,9 +16,10 @@ import { course, distance } from "./scene.js";
  * @typedef {{x: number, y: number, width: number, height: number}} Box
  */
 
-/** Above so many spans, lines are thinner and sites smaller. */
+/** Above so many spans, quiet links are faint and sites small. */
 const CROWD = 300;
-const MOST_LABELS = 70;
+/** The square pixels of map that it takes to earn one more label. */
+const ROOM_PER_LABEL = 9000;
 const LINE_HEIGHT = 14;
 
 export class Painter {
@@ -44,9 +45,9 @@ export class Painter {
     const working = scene.spans.filter((span) => !span.failed);
     /** @type {(least: number, below: number) => Span[]} */
     const loaded = (least, below) => working.filter(({ load }) => load >= least && load < below);
-    const weight = this.crowded ? 0.5 : 1;
-    this.#spans(loaded(0, Number.MIN_VALUE), "idle", 1.5 * weight, this.crowded ? 0.6 : 1);
-    this.#spans(loaded(Number.MIN_VALUE, 0.5), "light", 2 * weight, this.crowded ? 0.7 : 1);
+    const [weight, opacity] = this.crowded ? [0.5, 0.3] : [1, 1];
+    this.#spans(loaded(0, Number.MIN_VALUE), "idle", 1.5 * weight, opacity);
+    this.#spans(loaded(Number.MIN_VALUE, 0.5), "light", 2 * weight, opacity);
     this.#spans(loaded(0.5, 0.8), "heavy", 3, 1);
     this.#spans(working.filter((span) => span.load >= 0.8), "full", 4, 1);
     scene.spans.filter((span) => span.failed).forEach((span) => this.#failure(span));
@@ -172,8 +173,8 @@ export class Painter {
       box.x >= 0 && box.x + box.width <= camera.width && !taken.some((it) => overlap(it, box));
     pen.textBaseline = "middle";
     for (const site of sites) {
-      if (taken.length > MOST_LABELS) break;
       const [name, important] = [site.router.name, this.#rank(site) > 0];
+      if (!important && taken.length * ROOM_PER_LABEL > camera.width * camera.height) break;
       pen.font = `${important ? "600 13px" : "12px"} ${this.style.fontFamily}`;
       const places = this.#places(site, pen.measureText(name).width);
       const box = (important || !this.crowded ? places : places.slice(0, 1)).find(isFree);
