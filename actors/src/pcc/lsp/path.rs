@@ -179,6 +179,11 @@ impl Path {
         self.current.as_ref().is_some_and(|instance| !instance.route.repaired)
     }
 
+    /// Up, on hops that `source` chose.
+    fn is_from(&self, source: Source) -> bool {
+        self.current.as_ref().is_some_and(|instance| instance.source == source)
+    }
+
     pub(super) fn is_computing(&self, serial: Serial) -> bool {
         matches!(self.work, Work::Computing { attempt, .. } if attempt == serial)
     }
@@ -234,6 +239,10 @@ impl Path {
         if self.failure.take_if(|failure| failure.is_deliberate()).is_some() {
             // No PCE knows to send a path for an LSP that was only shut down.
             self.wanted.insert(MbbKind::ConfigChange);
+        }
+        if step.lsp.in_fallback() && self.is_from(Source::Pce) {
+            // Fallback knows less than the PCE did, so it has no better path to find.
+            self.wanted.retain(|kind| kind != MbbKind::TimerResignal);
         }
         if let Work::Retrying { at } = self.work {
             if self.delegate.is_some() {
@@ -365,18 +374,20 @@ impl Path {
         }
     }
 
-    /// The LSP has entered or left fallback, so its paths have a different source.
+    /// The LSP has entered or left fallback, so its paths have a different source, and the
+    /// failures of the last one no longer count.
     pub(super) fn on_fallback(&mut self, step: &mut Step<'_>) {
         step.note(&self.spec, Fact::Fallback(step.lsp.in_fallback()));
-        if matches!(self.work, Work::Computing { .. } | Work::Retrying { .. }) {
+        if matches!(self.work, Work::Computing { .. } | Work::Retrying { .. } | Work::GaveUp) {
             self.abort(step);
+            self.failures = 0;
         }
         self.return_from_fallback(step);
     }
 
     /// A PCE-computed path asks the PCE again. A PCE-controlled one is delegated as it stands.
     pub(super) fn return_from_fallback(&mut self, step: &Step<'_>) {
-        let improvised = self.current.as_ref().is_some_and(|up| up.source == Source::Fallback);
+        let improvised = self.is_from(Source::Fallback);
         if improvised && !step.lsp.in_fallback() && !step.lsp.spec.is_controlled() {
             self.wanted.insert(MbbKind::FallbackReturn);
         }

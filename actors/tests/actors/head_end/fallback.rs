@@ -1,5 +1,7 @@
 //! Local computation for want of a PCE.
 
+use actors::pcc::Activity;
+
 use super::bench::{A, Bench, COMPUTED, CONTROLLED, lsp};
 use super::script::{bottom, labels, top};
 use crate::support::{pass, run};
@@ -119,5 +121,64 @@ fn a_pce_that_connects_only_to_signal_overload_does_not_suspend_fallback() {
         standby.give_back(1, 1).await;
         bench.link("R199", "R185", false).await;
         assert_eq!(bench.routes("x").await, ["top*"]);
+    });
+}
+
+#[test]
+fn the_resignal_timer_does_not_replace_a_pces_path_with_a_fallback_path() {
+    // The timer first runs out while the PCE is there, and so is held or waits for a reply.
+    for mode in [COMPUTED, CONTROLLED] {
+        run(async {
+            let lines = lsp("x", &[mode]) + "mpls resignal-timer 30";
+            let (bench, mut pce) = Bench::with_pce(&lines).await;
+            pce.bring_up(1, top()).await;
+            pass(1800).await;
+            drop(pce);
+            for wait in [90, 1800] {
+                pass(wait).await;
+                assert_eq!(bench.routes("x").await, ["top*"], "{mode}");
+            }
+        });
+    }
+}
+
+#[test]
+fn the_resignal_timer_improves_a_fallback_path() {
+    run(async {
+        let bench =
+            Bench::start(&(lsp("x", &[COMPUTED, LOCAL_CSPF]) + "mpls resignal-timer 30")).await;
+        bench.link("R199", "R185", false).await;
+        pass(90).await;
+        bench.link("R199", "R185", true).await;
+        assert_eq!(bench.routes("x").await, ["top*"]);
+        pass(1800).await;
+        assert_eq!(bench.routes("x").await, ["bottom*"]);
+    });
+}
+
+#[test]
+fn a_path_that_ran_out_of_retries_in_fallback_asks_the_returning_pce() {
+    run(async {
+        let no_local_path = "exclude top; exclude bottom; retry-limit 1";
+        let mut bench = Bench::start(&lsp("x", &[CONTROLLED, LOCAL_CSPF, no_local_path])).await;
+        pass(600).await;
+        assert_eq!(bench.primary("x").await.activity, Activity::GaveUp);
+        let mut pce = bench.pce(A).await;
+        pce.expect(&["report 1 down S code 1", "end of sync", "request 1"]).await;
+        assert_eq!(bench.primary("x").await.retry_attempts, 0);
+    });
+}
+
+#[test]
+fn a_path_that_ran_out_of_retries_with_the_pce_gets_its_fallback() {
+    run(async {
+        let (bench, mut pce) = Bench::with_pce(&lsp("x", &[COMPUTED, "retry-limit 1"])).await;
+        // A PCE that hangs, and is only then found dead.
+        pass(600).await;
+        pce.hear().await;
+        assert_eq!(bench.primary("x").await.activity, Activity::GaveUp);
+        drop(pce);
+        pass(90).await;
+        assert_eq!(bench.routes("x").await, ["bottom*"]);
     });
 }
