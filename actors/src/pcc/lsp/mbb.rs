@@ -55,6 +55,11 @@ impl MbbKind {
         matches!(self, Self::ConfigChange | Self::ManualResignal | Self::AutoBandwidth)
     }
 
+    /// Whether the operator asked for it, and so may have changed what is being computed.
+    pub(super) fn is_the_operators(self) -> bool {
+        self >= Self::UpdatePath
+    }
+
     /// Whether it is done once the path proves to be the best one already.
     pub(super) fn only_if_different(self) -> bool {
         self <= Self::FallbackReturn

@@ -298,14 +298,16 @@ impl Path {
         }
     }
 
-    /// Asks for a make-before-break. It overtakes one that is no stronger, and any retry.
+    /// Asks for a make-before-break. It overtakes one that is no stronger, and the operator's
+    /// overtakes any, whether that is running or waiting to retry.
     pub(super) fn want(&mut self, kind: MbbKind, step: &mut Step<'_>) {
         self.wanted.insert(kind);
         if self.delegate.is_some() && !kind.revokes_delegation() {
             return step.note(&self.spec, Fact::Held(kind));
         }
         let running = self.mbb().map(|mbb| mbb.kind).or(self.next_mbb());
-        if running <= Some(kind) && !matches!(self.work, Work::Queued) {
+        let overtakes = kind.is_the_operators() || running <= Some(kind);
+        if overtakes && !matches!(self.work, Work::Queued) {
             self.failures = 0;
             self.abort(step);
         }
@@ -340,7 +342,10 @@ impl Path {
     }
 
     pub(super) fn went_down(&mut self, why: Failure, step: &mut Step<'_>) {
-        if self.current.take().is_some() {
+        if let Some(lost) = self.current.take() {
+            // An increase that auto-bandwidth never found room for must not keep the path down.
+            let proven = lost.plan.constraints.bandwidth.max(self.spec.constraints.bandwidth);
+            self.intent.bandwidth = self.intent.bandwidth.min(proven);
             self.clock.set(step.now, false);
             step.note(&self.spec, Fact::Down(why.clone()));
         }

@@ -80,3 +80,15 @@ fn the_pce_is_asked_for_the_new_bandwidth_with_the_delegation_revoked() {
         });
     }
 }
+
+#[test]
+fn an_increase_that_never_fitted_does_not_keep_a_failed_path_down() {
+    run(async {
+        let bench = Bench::start(&lines(LOCAL, &[])).await;
+        assert_eq!(carry(&bench, 300, 4).await, 300.0);
+        assert_eq!(carry(&bench, 5000, 4).await, 300.0);
+        bench.link("R199", "R185", false).await;
+        assert_eq!(bench.routes("x").await, ["top*"]);
+        assert_eq!(bench.reserved("Reno", "R199").await, 300.0);
+    });
+}

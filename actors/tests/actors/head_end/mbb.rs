@@ -318,3 +318,28 @@ fn an_sr_te_change_is_hitless_unless_make_before_break_is_turned_off() {
         pce.expect(&["report 1 active D"]).await;
     });
 }
+
+#[test]
+fn a_resignal_does_not_wait_for_the_retry_of_a_failed_change() {
+    run(async {
+        let (mut bench, mut pce) = up(COMPUTED, "retry-timer 600").await;
+        bench.configure("mpls lsp x primary any bandwidth 20").await;
+        pce.hear().await;
+        pce.no_path(1).await;
+        bench.resignal("x").await;
+        pce.expect(&["request 1"]).await;
+    });
+}
+
+#[test]
+fn update_path_during_another_make_before_break_ends_on_the_new_hops() {
+    run(async {
+        let bench = Bench::start(&lsp("x", &["cspf"])).await;
+        bench.hold_network();
+        bench.resignal("x").await;
+        bench.head_end.update_path("x".into(), "any".into(), "via-184".into()).await.unwrap();
+        settle().await;
+        bench.release_network().await;
+        assert_eq!(bench.routes("x").await, ["top*"]);
+    });
+}
