@@ -257,7 +257,8 @@ impl Path {
             (Work::Idle | Work::Queued | Work::Granted, false, kind) => {
                 self.work = Work::Idle;
                 let ours = self.delegate.is_none() || kind.is_some();
-                if ours && !siblings.primary_first {
+                let waits = siblings.primary_first && self.avoids_primary(&step.lsp.spec);
+                if ours && !waits {
                     self.compute(None, siblings, step);
                 }
             }

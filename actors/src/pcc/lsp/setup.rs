@@ -11,7 +11,7 @@ use super::path::{Mbb, Path, Signalling, Source, Work};
 use super::step::Step;
 use super::switchover::Siblings;
 use super::{MbbKind, MbbResult};
-use crate::network::{Fault, Route, Serial, Setup, Signal};
+use crate::network::{Fault, Options, Route, Serial, Setup, Signal};
 use crate::pcc::Failure;
 use crate::pcc::local::Job;
 use crate::pcc::messages::{Instance, PathRequest, Plan, Ticket, ToPce};
@@ -114,8 +114,11 @@ impl Path {
             bandwidth: plan.constraints.bandwidth,
             priorities: plan.constraints.priorities,
             affinities: plan.constraints.affinities,
-            options: lsp.options,
             steering: lsp.steering(),
+            options: Options {
+                fast_reroute: lsp.options.fast_reroute.filter(|_| plan.constraints.protected),
+                ..lsp.options
+            },
         };
         step.then(Action::Establish(Box::new(setup)));
         let signalling =

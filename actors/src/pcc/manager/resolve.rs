@@ -107,10 +107,10 @@ impl<'a> Blueprint<'a> {
                 Origin::Pce(_) => self.name.clone(),
                 _ => [self.name.as_bytes(), b"::", path.name.as_bytes()].concat()[..].into(),
             },
-            role: match &self.lsp.primary {
-                Some(primary) if primary.name == path.name => Role::Primary,
-                _ if path.standby => Role::Standby { preference: path.path_preference },
-                _ => Role::Secondary,
+            role: match path.standby {
+                _ if self.is_primary(path) => Role::Primary,
+                true => Role::Standby { preference: path.path_preference },
+                false => Role::Secondary,
             },
             enabled: !path.shutdown && named.is_none_or(|named| !named.shutdown),
             hops: self.only_hop.map_or_else(|| configured.collect(), |hop| [hop].into()),
@@ -120,13 +120,17 @@ impl<'a> Blueprint<'a> {
         }
     }
 
+    fn is_primary(&self, path: &LspPath) -> bool {
+        self.lsp.primary.as_ref().is_some_and(|primary| primary.name == path.name)
+    }
+
     pub(super) fn constraints(&self, path: &LspPath) -> Constraints {
         let settings = &self.lsp.settings;
         Constraints {
             bandwidth: path.bandwidth,
             priorities: path.priorities,
             affinities: self.config.affinities(settings, path),
-            protected: settings.fast_reroute.is_some(),
+            protected: settings.fast_reroute.is_some() && self.is_primary(path),
             objective: settings.metric_type,
             hop_limit: path.hop_limit.unwrap_or(settings.hop_limit),
             max_sr_labels: settings.max_sr_labels.map(|max| max.labels),

@@ -134,3 +134,26 @@ fn an_srlg_secondary_moves_away_when_the_primary_moves_in() {
         assert_eq!(bench.mbbs("delayed-retry", "success"), 1.0);
     });
 }
+
+#[test]
+fn srlg_does_not_make_a_secondary_wait_for_a_primary_that_a_pce_computes() {
+    run(async {
+        let lines = lsp("x", &[CONTROLLED, STANDBY, "secondary other srlg"]);
+        let (_bench, mut pce) = Bench::with_pce(&lines).await;
+        pce.expect(&["request 1", "request 2"]).await;
+    });
+}
+
+#[test]
+fn fast_reroute_protects_only_the_primary() {
+    run(async {
+        let lines = lsp("x", &[CONTROLLED, STANDBY, "fast-reroute facility"]);
+        let (bench, mut pce) = Bench::with_pce(&lines).await;
+        pce.bring_up(1, bottom()).await;
+        pce.bring_up(2, top()).await;
+        let asks = |path| pce.request(path).attributes.lspa.as_ref().unwrap().local_protection;
+        assert_eq!([asks(1), asks(2)], [true, false]);
+        bench.link("R198", "R184", false).await;
+        assert_eq!(bench.routes("x").await, ["bottom*", "down"]);
+    });
+}
