@@ -7,7 +7,7 @@ use config::{
     AssociationKind, Config, Fallback, Hop, Lsp, LspKind, LspPath, Mpls, PathComputation,
 };
 use pcep::{Association, AssociationType, Disjointness, PathProfile, PlspId};
-use units::{Name, SetupType, TunnelId};
+use units::{Name, Priorities, SetupType, TunnelId};
 
 use crate::network::Options;
 use crate::pcc::{Constraints, Groups, Identity, LspSpec, Origin, PathSpec, Role};
@@ -126,9 +126,11 @@ impl<'a> Blueprint<'a> {
 
     pub(super) fn constraints(&self, path: &LspPath) -> Constraints {
         let settings = &self.lsp.settings;
+        let Priorities { setup, hold } = path.priorities;
         Constraints {
             bandwidth: path.bandwidth,
-            priorities: path.priorities,
+            // Two paths that could each pre-empt the other would do so for ever (RFC 3209, 4.7.3).
+            priorities: Priorities { setup, hold: hold.min(setup) },
             affinities: self.config.affinities(settings, path),
             protected: settings.fast_reroute.is_some() && self.is_primary(path),
             objective: settings.metric_type,

@@ -2,7 +2,8 @@
 
 use units::Bandwidth;
 
-use super::bench::{A, Bench, LOCAL, lsp};
+use super::bench::{A, Bench, CONTROLLED, LOCAL, lsp};
+use super::script::bottom;
 use crate::support::{pass, run};
 
 #[test]
@@ -168,5 +169,16 @@ fn templates_make_lsps_that_are_only_reported_and_a_bypass_is_never_reported() {
         assert_eq!(names, ["b", "h-10.202.5.199", "m-192.168.48.221", "m-192.168.48.223"]);
         assert_eq!(bench.routes("h-10.202.5.199").await, ["R199*"]);
         bench.pce(A).await.expect(&["report 3 active S", "report 4 active S", "end of sync"]).await;
+    });
+}
+
+#[test]
+fn a_path_holds_as_strongly_as_it_sets_up_so_that_two_cannot_pre_empt_each_other_for_ever() {
+    run(async {
+        let greedy = [CONTROLLED, "primary any bandwidth 600; primary any priority 0 7"];
+        let (bench, mut pce) = Bench::with_pce(&(lsp("x", &greedy) + &lsp("y", &greedy))).await;
+        pce.bring_up(1, bottom()).await;
+        pce.reply(2, bottom()).await;
+        assert_eq!([bench.routes("x").await, bench.routes("y").await], [["bottom*"], ["down"]]);
     });
 }

@@ -4,7 +4,7 @@ use actors::pcc::Activity;
 use pcep::{Attributes, Ero, Hop, Lspa, Message, Segment, Sid, Update};
 use units::{Bandwidth, Priorities, Priority};
 
-use super::bench::{Bench, COMPUTED, CONTROLLED, lsp};
+use super::bench::{A, Bench, COMPUTED, CONTROLLED, lsp};
 use super::script::{Script, bottom, labels, strict, top, update};
 use crate::support::{hex, ip, pass, run};
 
@@ -250,5 +250,51 @@ fn hops_that_do_not_follow_each_other_are_refused_by_the_network() {
         assert_eq!(pce.hear().await[0], "error 24/3 srp 7 lsp 1 code 8");
         let why = bench.primary("x").await.failure.unwrap().to_string();
         assert!(why.contains("hop 2 (10.101.4.224) is not adjacent"), "{why}");
+    });
+}
+
+#[test]
+fn an_update_with_absurd_values_leaves_the_path_in_use() {
+    let priorities = Priorities { setup: Priority::STRONGEST, hold: Priority::WEAKEST };
+    let lspa = Some(Lspa { priorities, ..Lspa::default() });
+    let bandwidth = Bandwidth::from_wire(f32::MAX);
+    for (attributes, error) in [
+        (Attributes { lspa, ..Attributes::default() }, "error 24/1 srp 7 lsp 1"),
+        (Attributes { bandwidth, ..Attributes::default() }, "error 24/3 srp 7 lsp 1 code 8"),
+    ] {
+        run(async {
+            let (bench, mut pce) = delegated("x", "primary any bandwidth 10").await;
+            pce.send(Update { attributes, ..update(7, 1, top()) }).await;
+            assert_eq!(pce.hear().await[0], error);
+            assert_eq!(bench.routes("x").await, ["bottom*"]);
+        });
+    }
+}
+
+#[test]
+fn a_delegated_path_that_failed_while_its_pce_was_away_is_synchronised_down_and_updated() {
+    run(async {
+        let (mut bench, pce) = delegated("x", "retry-timer 30").await;
+        drop(pce);
+        bench.link("R199", "R185", false).await;
+        pass(60).await;
+        let mut pce = bench.pce(A).await;
+        pce.expect(&["report 1 down D S code 8", "end of sync"]).await;
+        pce.update(1, 1, top()).await;
+        assert_eq!(bench.routes("x").await, ["top*"]);
+    });
+}
+
+#[test]
+fn the_answer_to_an_update_of_an_earlier_session_has_no_srp_id() {
+    run(async {
+        let (mut bench, mut pce) = delegated("x sr-te", "retry-timer 30").await;
+        bench.hold_network();
+        pce.update(7, 1, labels(&[16184, 16224])).await;
+        drop(pce);
+        let mut pce = bench.pce(A).await;
+        pce.read_synchronisation().await;
+        bench.release_network().await;
+        pce.expect(&["report 1 active D"]).await;
     });
 }

@@ -63,7 +63,7 @@ pub(super) fn priorities() -> Commands<Priorities> {
     .rule(|priorities, report| {
         // RFC 3209, 4.7.3.
         if priorities.setup < priorities.hold {
-            let cause = "paths that set up more strongly than they hold can pre-empt each other";
+            let cause = "the hold priority has no effect: a path holds as strongly as it sets up";
             report.warn("priority", cause);
         }
     })
