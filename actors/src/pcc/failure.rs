@@ -20,6 +20,8 @@ pub enum Failure {
     Reconfigured,
     /// The PCE answered with NO-PATH, for this reason.
     PceFoundNoPath(Arc<str>),
+    /// The PCE found no path that meets the LSP's associations, for this reason.
+    AssociationUnmet(Arc<str>),
     /// The PCE did not answer in time.
     RequestTimedOut,
     /// The PCE cancelled the request.
@@ -48,6 +50,7 @@ impl Failure {
             Self::NotNeeded => "noError",
             Self::Reconfigured => "reconfigured",
             Self::PceFoundNoPath(_) => "pceNoPath",
+            Self::AssociationUnmet(_) => "pceAssociationNoPath",
             Self::RequestTimedOut => "pceRequestTimeout",
             Self::RequestCancelled => "pceRequestCancelled",
             Self::RequestRefused(_) => "pceError",
@@ -69,7 +72,7 @@ impl Failure {
     pub(crate) fn rules_out_associations(&self) -> bool {
         match self {
             Self::RequestRefused(code) => code.kind == ErrorCode::ASSOCIATION_MISMATCH.kind,
-            other => matches!(other, Self::PceFoundNoPath(_)),
+            other => matches!(other, Self::AssociationUnmet(_)),
         }
     }
 
@@ -123,6 +126,9 @@ impl fmt::Display for Failure {
             Self::NotNeeded => f.write_str("a better path of its LSP is up"),
             Self::Reconfigured => f.write_str("it cannot be changed without a break"),
             Self::PceFoundNoPath(why) => write!(f, "the PCE found no path ({why})"),
+            Self::AssociationUnmet(why) => {
+                write!(f, "the PCE found no path within its associations ({why})")
+            }
             Self::RequestTimedOut => f.write_str("the PCE did not answer in time"),
             Self::RequestCancelled => f.write_str("the PCE cancelled the request"),
             Self::RequestRefused(code) => write!(f, "the PCE answered with error {code}"),

@@ -166,7 +166,10 @@ fn attributes(constraints: &Constraints, setup_type: SetupType) -> Attributes {
 }
 
 /// A group is used only where the peer's Open lists its kind.
-fn groups(groups: Option<&Groups>, agreed: &Capabilities) -> (Vec<Association>, Vec<PathProfile>) {
+pub(crate) fn groups(
+    groups: Option<&Groups>,
+    agreed: &Capabilities,
+) -> (Vec<Association>, Vec<PathProfile>) {
     let Some(Groups { associations, profiles }) = groups else { return Default::default() };
     let known = associations.iter().filter(|it| agreed.association_types.contains(&it.kind));
     let profiles = profiles.iter().filter(|_| agreed.path_profiles);

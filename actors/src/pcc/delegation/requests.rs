@@ -196,8 +196,8 @@ impl Machine {
         sent.iter().for_each(|sent| self.metrics.request_time.record(now - sent.at));
 
         let Some(ero) = reply.path().cloned() else {
-            let why = why_no_path(reply.no_path.as_ref(), &reply.attributes);
-            return self.answer(&request, Err(Failure::PceFoundNoPath(why.into())));
+            let (associations, _) = wire::groups(request.lsp.groups.as_deref(), &link.agreed);
+            return self.answer(&request, Err(no_path(&reply, !associations.is_empty())));
         };
         // A reply gives hops and their cost. What to reserve is the head-end's to say.
         let attributes = Attributes { lspa: None, bandwidth: None, ..reply.attributes.clone() };
@@ -246,6 +246,17 @@ impl Machine {
             true => self.fail_request(address, id, failure),
             false => self.requests.recall(address, id),
         }
+    }
+}
+
+/// A PCE that could not even search, as just after its restart, has not judged the associations.
+fn no_path(reply: &Reply, associated: bool) -> Failure {
+    let searched =
+        |it: &NoPath| !(it.pce_unavailable || it.unknown_source || it.unknown_destination);
+    let why = why_no_path(reply.no_path.as_ref(), &reply.attributes).into();
+    match associated && reply.no_path.as_ref().is_some_and(searched) {
+        true => Failure::AssociationUnmet(why),
+        false => Failure::PceFoundNoPath(why),
     }
 }
 

@@ -1,8 +1,7 @@
 //! Path profiles and associations.
 
-use pcep::{
-    Association, AssociationType, Disjointness, ErrorCode, PathProfile, PcepError, Reply, Update,
-};
+use pcep::{Association, AssociationType, Capabilities, Disjointness, ErrorCode, NoPath};
+use pcep::{PathProfile, PcepError, Reply, Update};
 
 use super::bench::{A, Bench, COMPUTED, CONTROLLED, lsp};
 use super::script::{labels, update};
@@ -133,6 +132,26 @@ fn a_path_that_cannot_join_its_association_is_torn_down_and_retried() {
             }
             pass(30).await;
             pce.expect(&["report 1 down code 1", "request 1"]).await;
+        });
+    }
+}
+
+#[test]
+fn no_path_that_is_not_for_the_associations_sake_leaves_the_path_up() {
+    let knows_all: fn(&mut Capabilities) = |_| {};
+    for (limit, no_path) in [
+        (knows_all, NoPath { pce_unavailable: true, ..NoPath::default() }),
+        (knows_all, NoPath { unknown_source: true, ..NoPath::default() }),
+        (knows_all, NoPath { unknown_destination: true, ..NoPath::default() }),
+        (|can| can.association_types.clear(), NoPath::default()),
+    ] {
+        run(async {
+            let mut bench = Bench::start(&(lsp("x sr-te", &[COMPUTED, JOINED]) + GROUPS)).await;
+            pass(90).await;
+            let mut pce = bench.pce_that(A, limit).await;
+            pce.expect(&["report 1 active S", "end of sync", "request 1"]).await;
+            pce.send(Reply { no_path: Some(no_path), ..pce.blank_reply(1) }).await;
+            assert_eq!(bench.routes("x").await, ["bottom*"]);
         });
     }
 }
