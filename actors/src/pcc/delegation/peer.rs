@@ -159,10 +159,12 @@ impl Pces {
         self.choose(|pce| pce.computes(setup_type))
     }
 
-    /// Whom to delegate a path to, if anyone.
+    /// Whom to delegate a path to, if anyone. A delegation asks for no path, so a configured
+    /// one that is down must be requested first (RFC 8231, 5.8.2).
     pub(super) fn taker(&self, path: &PathState) -> Option<IpAddr> {
         self.choose(|pce| {
             path.disclosure == Disclosure::Offered
+                && (path.instance.is_some() || path.identity.is_initiated())
                 && pce.is_usable()
                 && pce.controls(path.identity.setup_type)
                 && !pce.refused.contains(&path.path.plsp_id)

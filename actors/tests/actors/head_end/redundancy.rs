@@ -194,3 +194,44 @@ fn a_deleted_peer_gives_up_its_delegations_at_once() {
         b.expect(&["report 1 active D"]).await;
     });
 }
+
+#[test]
+fn a_path_that_is_down_is_requested_from_the_next_pce_before_it_is_delegated() {
+    run(async {
+        let (bench, mut a, mut b) = both().await;
+        a.tear_down(7, 1).await;
+        drop(a);
+        pass(89).await;
+        b.expect(&["report 1 down code 6"]).await;
+        pass(1).await;
+        b.expect(&["request 1"]).await;
+        b.reply(1, labels(&[16224])).await;
+        b.expect(&["report 1 active D"]).await;
+        assert_eq!(bench.routes("x").await, ["bottom*"]);
+    });
+}
+
+#[test]
+fn a_pce_that_is_overloaded_gets_no_request_until_it_recovers() {
+    run(async {
+        let (mut bench, mut pce) = Bench::with_pce("").await;
+        pce.overload(true).await;
+        bench.reload(&lsp("x sr-te", &[CONTROLLED])).await;
+        pass(60).await;
+        pce.expect(&[]).await;
+        pce.overload(false).await;
+        pce.expect(&["request 1"]).await;
+    });
+}
+
+#[test]
+fn a_pce_that_returns_without_the_update_capability_loses_its_delegations() {
+    run(async {
+        let (mut bench, a, mut b) = both().await;
+        drop(a);
+        let mut a = bench.pce_that(A, |can| can.update = false).await;
+        pass(10).await;
+        a.expect(&["report 1 active S", "end of sync"]).await;
+        b.expect(&["report 1 active D"]).await;
+    });
+}
