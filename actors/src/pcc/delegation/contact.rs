@@ -1,21 +1,18 @@
-//! The actors and the gauges that a head-end keeps for one PCE.
+//! The session and the gauges that a head-end keeps for one PCE.
 
 use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 
-use actix::{Actor, Addr, AsyncContext, Context};
+use actix::Addr;
 use config::Config;
 
-use super::Delegation;
 use super::peer::Pce;
-use super::timers::DelegationTimers;
 use crate::metrics::Share;
 use crate::pcc::PccMetrics;
 use crate::session::{Dial, PeerStats, Reconfigure, Session, Speaker, Target, Terms};
 
 pub(super) struct Contact {
     pub(super) session: Addr<Session>,
-    pub(super) timers: Addr<DelegationTimers>,
     pub(super) stats: Arc<PeerStats>,
     address: IpAddr,
     active: Share,
@@ -30,14 +27,12 @@ impl Contact {
         speaker: Speaker,
         dialling: (Arc<dyn Dial>, u64),
         metrics: &PccMetrics,
-        ctx: &Context<Delegation>,
     ) -> Self {
         let stats = PeerStats::new(&metrics.sessions, address);
         let terms = Terms::new(&Default::default(), &Default::default());
         let share = |name, help| Share::new(metrics.all.with("peer", address).gauge(name, help));
         Self {
             session: Session::dialling(speaker, address, terms, stats.clone(), dialling),
-            timers: DelegationTimers::new(address, ctx.address().downgrade().recipient()).start(),
             address,
             active: share("pcepd_active_pce", "Whether the PCE gets requests and delegations."),
             overloaded: Share::new(stats.overloaded.clone()),

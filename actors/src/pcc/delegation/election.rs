@@ -21,7 +21,13 @@ impl Machine {
     /// The PCE's session has ended, or it has signalled overload. Its delegations stay with it
     /// until the redelegation timer runs out (RFC 8231, 5.7.2.2).
     pub(super) fn lose(&mut self, now: Instant, address: IpAddr) {
-        if self.pces.get(address).is_some_and(Pce::is_usable) {
+        let needs_timers = |pce: &Pce| match pce.standing {
+            Standing::Settling { .. } | Standing::Settled => true,
+            // It may have adopted an orphan while overloaded.
+            Standing::GivenUp => pce.holding > 0,
+            Standing::Lost { .. } => false,
+        };
+        if self.pces.get(address).is_some_and(needs_timers) {
             self.start_outage(now, address);
             self.elect();
         }

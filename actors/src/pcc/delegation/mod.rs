@@ -26,7 +26,7 @@ use self::contact::Contact;
 use self::machine::{Action, Machine};
 pub use self::requests::{MAX_UNKNOWN_REQUESTS, REQUEST_TIMER};
 pub use self::status::{PccStatus, PeerStatus, ReportedPath, RequestStatus};
-use self::timers::Expired;
+use self::timers::{DelegationTimers, Expired};
 use super::PccMetrics;
 use super::directory::Directory;
 use super::manager::{LspManager, Notice};
@@ -37,8 +37,10 @@ use crate::session::{Dial, Ending, Redial, Role, SessionEvent, Speaker, Stop};
 
 pub(super) struct Delegation {
     machine: Machine,
-    /// One for each PCE that has ever been configured, so that its counters and timers go on.
+    /// One for each PCE that has ever been configured, so that its counters go on.
     contacts: BTreeMap<IpAddr, Contact>,
+    /// These are also for a PCE that is known only as the maker of an LSP of the last run.
+    timers: BTreeMap<IpAddr, Addr<DelegationTimers>>,
     /// A configuration that the sessions have yet to be given.
     unapplied: Option<Arc<Config>>,
     speaker: Speaker,
@@ -62,6 +64,7 @@ impl Delegation {
     ) -> Self {
         Self {
             contacts: BTreeMap::new(),
+            timers: BTreeMap::new(),
             unapplied: None,
             speaker: Speaker::new(Role::Pcc, ctx.address().recipient()),
             dial,
@@ -91,9 +94,9 @@ impl Delegation {
                 Action::Create(creation) => self.manager.do_send(Notice::Create(creation)),
                 Action::Delete(lsp, ticket) => self.manager.do_send(Notice::Delete(lsp, ticket)),
                 Action::Watch(pce, news) => {
-                    if let Some(contact) = self.contacts.get(&pce) {
-                        contact.timers.do_send(news);
-                    }
+                    let owner = || ctx.address().downgrade().recipient();
+                    let start = || DelegationTimers::new(pce, owner()).start();
+                    self.timers.entry(pce).or_insert_with(start).do_send(news);
                 }
             }
         }
@@ -165,7 +168,7 @@ impl Handler<Configure> for Delegation {
         for &address in pcc.peers.keys() {
             self.contacts.entry(address).or_insert_with(|| {
                 let dialling = (self.dial.clone(), self.jitter.u64(..));
-                Contact::start(address, self.speaker.clone(), dialling, &self.machine.metrics, ctx)
+                Contact::start(address, self.speaker.clone(), dialling, &self.machine.metrics)
             });
         }
         self.unapplied = Some(config);

@@ -102,26 +102,24 @@ impl Machine {
 
     /// RFC 8281, 5.4.
     fn delete(&mut self, ticket: Ticket, id: PlspId) -> Result<(), ErrorCode> {
-        let entry = self.paths.get(&id).ok_or(ErrorCode::UNKNOWN_PLSP_ID)?;
+        let entry = self.paths.get_mut(&id).ok_or(ErrorCode::UNKNOWN_PLSP_ID)?;
         if !entry.is_initiated() {
             return Err(ErrorCode::NOT_PCE_INITIATED);
         }
         if entry.holder != Some(ticket.pce) {
             return Err(ErrorCode::NOT_DELEGATED);
         }
+        // An order that follows with its name is for a new LSP, and adopts nothing.
+        entry.orphaned = None;
         self.actions.push(Action::Delete(entry.state.identity.clone(), Some(ticket)));
         Ok(())
     }
 
     fn delete_all(&mut self, ticket: Ticket) -> Result<(), ErrorCode> {
         let held = self.paths.values().filter(|entry| entry.holder == Some(ticket.pce));
-        let mut doomed = held.filter(|entry| entry.is_initiated()).peekable();
-        doomed.peek().ok_or(ErrorCode::UNKNOWN_PLSP_ID)?;
-        let delete = |entry: &super::entry::Entry| {
-            Action::Delete(entry.state.identity.clone(), Some(ticket))
-        };
-        self.actions.extend(doomed.map(delete));
-        Ok(())
+        let doomed: Vec<_> = held.filter(|it| it.is_initiated()).map(|it| it.id()).collect();
+        doomed.first().ok_or(ErrorCode::UNKNOWN_PLSP_ID)?;
+        doomed.into_iter().try_for_each(|id| self.delete(ticket, id))
     }
 
     /// RFC 8281, 5.3 and 6.

@@ -159,13 +159,15 @@ impl Machine {
             let flags = Flags { sync: true, deleted: true, ..Flags::REMOVED };
             self.pces.report_to(address, &state, flags);
         }
+        let mut released = Vec::new();
         for entry in self.paths.values_mut().filter(|entry| entry.is_disclosed()) {
             let setup_type = entry.state.identity.setup_type;
             let can_hold = self.pces.get(address).is_some_and(|pce| pce.controls(setup_type));
             match entry.holder {
                 Some(holder) if holder != address => {}
                 Some(_) if can_hold => entry.updated = false,
-                _ => {
+                holder => {
+                    released.extend(holder.map(|_| entry.id()));
                     let taker = self.pces.taker(&entry.state).filter(|taker| *taker == address);
                     entry.set_holder(taker, &mut self.pces, &mut self.actions);
                 }
@@ -176,6 +178,7 @@ impl Machine {
                 Flags { sync: true, ..entry.flags(address) },
             );
         }
+        released.into_iter().for_each(|id| self.orphan(id, address, None));
         let link = self.pces.get_mut(address).and_then(|pce| pce.link.as_mut());
         if let Some(link) = link.filter(|link| link.agreed.stateful) {
             link.send(Report::end_of_sync());

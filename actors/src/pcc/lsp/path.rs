@@ -4,6 +4,7 @@ use std::fmt;
 use std::net::IpAddr;
 use std::sync::Arc;
 
+use pcep::ErrorCode;
 use tokio::time::Instant;
 use units::{Bandwidth, LspId};
 
@@ -326,8 +327,15 @@ impl Path {
             Work::Signalling(signalling) => {
                 step.then(Action::Release(signalling.serial));
                 let latest = signalling.next.map(|(ticket, _)| ticket).or(signalling.ticket);
-                if latest.is_some() {
-                    self.answer(latest, Some(Failure::Overtaken), step);
+                match latest {
+                    // The order was to create the LSP, which no PCE has heard of yet.
+                    Some(ticket) if !self.has_outcome => {
+                        let code = ErrorCode::UNACCEPTABLE_PARAMETERS;
+                        step.then(Action::Pce(ToPce::Refuse(ticket, code, None)));
+                        step.then(Action::Stillborn);
+                    }
+                    Some(_) => self.answer(latest, Some(Failure::Overtaken), step),
+                    None => {}
                 }
             }
             _ => {}

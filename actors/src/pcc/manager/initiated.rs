@@ -169,6 +169,10 @@ impl Machine {
         if order.profiles.len() > MAX_GROUPS || order.associations.len() > MAX_GROUPS {
             return Err(unacceptable("it is in more than five groups"));
         }
+        let mut extended_ids = order.associations.iter().flat_map(|it| &it.extended_id);
+        if extended_ids.any(|id| id.len() > MAX_NAME) {
+            return Err(unacceptable("the extended ID of an association is too long"));
+        }
         let specified = |address: &IpAddr| !address.is_unspecified();
         let to = order.end_points.map(|ends| ends.destination).filter(specified);
         let to = to.or(order.lsp.identifiers.map(|ids| ids.endpoint).filter(specified));

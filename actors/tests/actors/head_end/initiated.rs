@@ -297,3 +297,75 @@ fn a_returned_lsp_that_no_pce_takes_is_deleted_a_whole_state_timer_later() {
         assert_eq!(bench.metric("pcepd_timer_expiries_total", &[("timer", "state")]), 1.0);
     });
 }
+
+#[test]
+fn a_creation_that_the_operator_overtakes_is_refused_and_leaves_nothing() {
+    for line in ["mpls shutdown", "mpls no pce-initiated-lsp"] {
+        run(async {
+            let (mut bench, mut pce) = Bench::with_pce(TEMPLATES).await;
+            bench.hold_network();
+            pce.send(create(1, "p")).await;
+            bench.configure(line).await;
+            bench.release_network().await;
+            pce.expect(&["error 24/1 srp 1"]).await;
+            assert_eq!(
+                (bench.head_end.lsp_names(), bench.inventory().await.instances),
+                (vec![], 0)
+            );
+        });
+    }
+}
+
+#[test]
+fn what_a_pce_adopts_while_overloaded_is_an_orphan_again_when_that_pce_dies() {
+    run(async {
+        let (bench, mut pce) = created("").await;
+        pce.overload(true).await;
+        pass(100).await;
+        pce.send(about(2, 1)).await;
+        pce.expect(&["report 1 active C", "report 1 active D C srp 2"]).await;
+        drop(pce);
+        pass(179).await;
+        assert_eq!(bench.routes("p").await, ["bottom*"]);
+        pass(1).await;
+        assert_eq!(bench.head_end.lsp_names(), []);
+    });
+}
+
+#[test]
+fn the_lsp_of_a_pce_that_returns_unable_to_hold_it_is_an_orphan() {
+    run(async {
+        let (mut bench, pce) = created("").await;
+        drop(pce);
+        let _stateless = bench.pce_that(A, |can| can.stateful = false).await;
+        pass(179).await;
+        assert_eq!(bench.routes("p").await, ["bottom*"]);
+        pass(1).await;
+        assert_eq!(bench.head_end.lsp_names(), []);
+    });
+}
+
+#[test]
+fn the_pce_that_took_an_orphan_may_delete_it_and_create_it_anew_in_one_message() {
+    run(async {
+        let (mut bench, a) = created(SECOND_PCE).await;
+        let mut b = bench.pce(B).await;
+        drop(a);
+        pass(90).await;
+        b.hear().await;
+        b.send(Message::Initiate(vec![delete(1, 1), create(2, "p")])).await;
+        b.expect(&["report 1 removed D C srp 1", "report 2 active D C srp 2"]).await;
+    });
+}
+
+#[test]
+fn an_lsp_that_could_never_be_reported_is_not_created() {
+    run(async {
+        let (bench, mut pce) = Bench::with_pce(TEMPLATES).await;
+        let group = Association::new(AssociationType::Policy, 8, ip(A));
+        let associations = vec![Association { extended_id: Some(vec![1; 65_400]), ..group }];
+        pce.send(Initiate { associations, ..create(1, "p") }).await;
+        pce.expect(&["error 24/1 srp 1"]).await;
+        assert_eq!(bench.head_end.lsp_names(), []);
+    });
+}

@@ -4,7 +4,7 @@ use pcep::{Attributes, Update};
 use tempfile::TempDir;
 use units::Bandwidth;
 
-use super::bench::{A, Bench, CONTROLLED, LOCAL, lsp};
+use super::bench::{A, B, Bench, CONTROLLED, LOCAL, SECOND_PCE, lsp};
 use super::initiated::{TEMPLATES, create, delete, with_profile};
 use super::script::{bottom, labels, top, update};
 use crate::support::{pass, run};
@@ -74,5 +74,23 @@ fn the_lsps_of_a_pce_come_back_under_their_template_and_deleted_ones_do_not() {
         let bench = Bench::remembering(directory.path(), TEMPLATES).await;
         pass(180).await;
         assert_eq!(bench.head_end.lsp_names(), []);
+    });
+}
+
+#[test]
+fn the_lsp_of_a_pce_that_is_no_longer_configured_goes_with_the_state_timer() {
+    let directory = TempDir::new().unwrap();
+    run(async {
+        let lines = [TEMPLATES, SECOND_PCE].concat();
+        let mut bench = Bench::remembering(directory.path(), &lines).await;
+        bench.pce(B).await.send(create(1, "p")).await;
+    });
+    run(async {
+        let bench = Bench::remembering(directory.path(), TEMPLATES).await;
+        pass(179).await;
+        assert_eq!(bench.routes("p").await, ["bottom*"]);
+        pass(1).await;
+        assert_eq!(bench.head_end.lsp_names(), []);
+        assert_eq!(bench.head_end.status().await.unwrap().state_timers, 0);
     });
 }
