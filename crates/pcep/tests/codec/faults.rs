@@ -57,3 +57,16 @@ fn a_fatal_fault_gets_its_close_or_pcerr() {
     };
     assert_eq!(errors[0].codes, [ErrorCode::UNSUPPORTED_SETUP_TYPE]);
 }
+
+/// RFC 8664, 5.3.
+#[test]
+fn a_report_whose_rro_mixes_segments_and_addresses_gets_10_10() {
+    let (segment, address) = ("24080009 03e81000", "01080a00 00022000");
+    for [first, second] in [[segment, address], [address, segment]] {
+        let bytes = wire(10, &[SRP, LSP, ERO, "08100014", first, second, SRP, LSP, ERO]);
+        let Decoded { message, refused, .. } = decode(&bytes);
+        assert_eq!(message, accepted(&wire(10, &[SRP, LSP, ERO])));
+        let error = wire(6, &[SRP, "0d100008 00000a0a", "20100008 00005000"]);
+        assert_eq!(encode(&refused[0].error), error);
+    }
+}

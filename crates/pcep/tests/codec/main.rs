@@ -1,9 +1,12 @@
 //! The codec against bytes written from the RFCs' figures.
 #![allow(clippy::unwrap_used)]
 
+mod capabilities;
 mod faults;
+mod ipv6;
 mod layouts;
 mod properties;
+mod strategies;
 
 use bytes::BytesMut;
 use pcep::{CodePoints, Decoded, Encode, Message};

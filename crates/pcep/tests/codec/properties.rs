@@ -1,4 +1,6 @@
-use pcep::Frame;
+use pcep::{Frame, MessageType};
+use proptest::prop_assert_eq;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::layouts::samples;
 use super::*;
@@ -33,5 +35,22 @@ fn a_stream_may_arrive_in_pieces_of_any_size() {
             messages.extend(std::iter::from_fn(|| Frame::split(&mut buffer).unwrap()));
         }
         assert_eq!(messages, samples());
+    }
+}
+
+#[test]
+fn a_message_of_any_type_decodes_to_what_was_encoded() {
+    let config = Config {
+        cases: 200,
+        rng_seed: RngSeed::Fixed(8231),
+        failure_persistence: None,
+        ..Config::default()
+    };
+    for kind in MessageType::ALL {
+        let outcome = TestRunner::new(config.clone()).run(&strategies::message(kind), |message| {
+            prop_assert_eq!(accepted(&encode(&message)), message);
+            Ok(())
+        });
+        outcome.unwrap_or_else(|failure| panic!("{kind}: {failure}"));
     }
 }

@@ -1,0 +1,62 @@
+//! What two speakers can do together.
+
+use pcep::{AssociationType, Capabilities, SrCapability};
+
+use super::*;
+
+/// U and I (RFC 8231, 7.1.1; RFC 8281, 4.1).
+const STATEFUL: &str = "00100004 00000005";
+/// RSVP-TE and SR, with an MSD of 11 (RFC 8408, 3; RFC 8664, 4.1.2).
+const SETUP_TYPES: &str = "00220010 00000002 00010000 001a0004 0000000b";
+/// Disjoint and policy (RFC 8697, 4.1).
+const GROUPS: &str = "00230004 00020003";
+const PROFILES: &str = "fff00004 00000000";
+
+fn advertised(tlvs: &[&str]) -> Capabilities {
+    let tlvs = tlvs.concat().replace(' ', "");
+    let header = format!("0110{:04x} 201e7801", tlvs.len() / 2 + 8);
+    let Message::Open(open) = accepted(&wire(1, &[&header, &tlvs])) else { panic!() };
+    open.capabilities
+}
+
+fn everything() -> Capabilities {
+    advertised(&[STATEFUL, SETUP_TYPES, GROUPS, PROFILES])
+}
+
+#[test]
+fn what_either_side_lacks_is_not_shared() {
+    let only_sr = "00220010 00000001 01000000 001a0004 0000000b";
+    let (no_u, no_i) = ("00100004 00000004", "00100004 00000001");
+    let stateless =
+        Capabilities { stateful: false, update: false, initiate: false, ..everything() };
+    let association_types = vec![AssociationType::Policy];
+    for (tlvs, shared) in [
+        ([STATEFUL, SETUP_TYPES, GROUPS, PROFILES], everything()),
+        (["", SETUP_TYPES, GROUPS, PROFILES], stateless),
+        ([no_u, SETUP_TYPES, GROUPS, PROFILES], Capabilities { update: false, ..everything() }),
+        ([no_i, SETUP_TYPES, GROUPS, PROFILES], Capabilities { initiate: false, ..everything() }),
+        ([STATEFUL, "", GROUPS, PROFILES], Capabilities { sr: None, ..everything() }),
+        ([STATEFUL, only_sr, GROUPS, PROFILES], Capabilities { rsvp: false, ..everything() }),
+        (
+            [STATEFUL, SETUP_TYPES, "00230004 00010003", PROFILES],
+            Capabilities { association_types, ..everything() },
+        ),
+        (
+            [STATEFUL, SETUP_TYPES, GROUPS, ""],
+            Capabilities { path_profiles: false, ..everything() },
+        ),
+        ([""; 4], Capabilities::default()),
+    ] {
+        assert_eq!(everything().shared_with(&advertised(&tlvs)), shared, "{tlvs:?}");
+        assert_eq!(advertised(&tlvs).shared_with(&everything()), shared, "{tlvs:?}");
+    }
+}
+
+#[test]
+fn the_sr_limits_and_the_speaker_id_are_the_peers() {
+    let peer = advertised(&["00220010 00000002 00010000 001a0004 00000205", "00180002 72310000"]);
+    let shared = everything().shared_with(&peer);
+    assert_eq!(shared.sr, Some(SrCapability { msd: Some(5), resolves_nai: true }));
+    assert_eq!(shared.speaker_id, Some("r1".into()));
+    assert_eq!(peer.shared_with(&everything()).speaker_id, None);
+}
