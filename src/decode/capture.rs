@@ -66,11 +66,15 @@ fn packet(
 
 fn segment(link: DataLink, data: &[u8]) -> Option<(SocketAddr, SocketAddr, TcpSlice<'_>)> {
     let ip_after = |header: usize| LaxSlicedPacket::from_ip(data.get(header..)?).ok();
+    let cooked = |protocol: usize, header: usize| {
+        let protocol = u16::from_be_bytes(*data.get(protocol..)?.first_chunk()?);
+        Some(LaxSlicedPacket::from_ether_type(protocol.into(), data.get(header..)?))
+    };
     let packet = match link {
         DataLink::ETHERNET => LaxSlicedPacket::from_ethernet(data).ok(),
         DataLink::NULL | DataLink::LOOP => ip_after(4),
-        DataLink::LINUX_SLL => ip_after(16),
-        DataLink::LINUX_SLL2 => ip_after(20),
+        DataLink::LINUX_SLL => cooked(14, 16),
+        DataLink::LINUX_SLL2 => cooked(0, 20),
         _ => ip_after(0),
     }?;
     let (from, to): (IpAddr, IpAddr) = match packet.net? {
@@ -153,5 +157,65 @@ mod tests {
         let expected =
             "127.0.0.1:1 -> 127.0.0.2:2 Keepalive\n127.0.0.1:1 -> 127.0.0.2:2 StartTLS\n";
         assert_eq!(String::from_utf8(out).unwrap(), expected);
+    }
+
+    /// From port 50000 to 4189, with a Keepalive.
+    const TCP: &str = "c350 105d 00000001 00000001 5018 ffff 0000 0000 20020004";
+    const IPV4: &str = "4500 002c 0000 4000 4006 0000 7f000001 7f000002";
+    const IPV6: &str = "60000000 0018 0640 00000000 00000000 00000000 00000001 \
+                        20010db8 00000000 00000000 00000002";
+
+    fn hex(digits: &str) -> Vec<u8> {
+        let digits: Vec<_> = digits.chars().filter_map(|c| c.to_digit(16)).collect();
+        digits.chunks(2).map(|pair| (pair[0] * 16 + pair[1]) as u8).collect()
+    }
+
+    fn little_endian(words: &[u32]) -> Vec<u8> {
+        words.iter().flat_map(|word| word.to_le_bytes()).collect()
+    }
+
+    fn pcap(link: u32, packet: &[u8]) -> Vec<u8> {
+        let length = packet.len() as u32;
+        let file = little_endian(&[0xa1b2_c3d4, 0x0004_0002, 0, 0, 0x4_0000, link]);
+        [&file, &little_endian(&[0, 0, length, length]), packet].concat()
+    }
+
+    /// The packet's length must be a multiple of 4.
+    fn pcapng(link: u32, packet: &[u8]) -> Vec<u8> {
+        let length = packet.len() as u32;
+        let section = little_endian(&[0x0a0d_0d0a, 28, 0x1a2b_3c4d, 1, u32::MAX, u32::MAX, 28]);
+        let interface = little_endian(&[1, 20, link, 0x4_0000, 20]);
+        let header = little_endian(&[6, 32 + length, 0, 0, 0, length, length]);
+        [&section, &interface, &header, packet, &little_endian(&[32 + length])].concat()
+    }
+
+    #[test]
+    fn loopback_and_linux_cooked_captures_are_read_in_both_file_formats() {
+        let v4 = (IPV4, "127.0.0.1:50000 -> 127.0.0.2:4189 Keepalive\n");
+        let v6 = (IPV6, "[::1]:50000 -> [2001:db8::2]:4189 Keepalive\n");
+        for (link, header, (ip, expected)) in [
+            // NULL has the address family in the host's byte order, and LOOP in the network's.
+            (0, "02000000", v4),
+            (0, "00000002", v4),
+            (0, "1e000000", v6),
+            (108, "00000018", v6),
+            // LINUX_SLL ends with the protocol, and LINUX_SLL2 begins with it.
+            (113, "0000 0304 0006 0000000000000000 0800", v4),
+            (113, "0000 0304 0006 0000000000000000 86dd", v6),
+            (276, "0800 0000 00000001 0304 00 06 0000000000000000", v4),
+            (276, "86dd 0000 00000001 0304 00 06 0000000000000000", v6),
+            // A VLAN tag, which libpcap puts back after the header.
+            (113, "0000 0001 0006 0200000000010000 8100 0064 0800", v4),
+            (276, "8100 0000 00000002 0001 00 06 0200000000010000 0064 0800", v4),
+        ] {
+            let packet = hex(&[header, ip, TCP].concat());
+            for file in [pcap(link, &packet), pcapng(link, &packet)] {
+                let mut out = Vec::new();
+                assert!(is_capture(&file));
+                print(&file, &mut Printer { out: &mut out, messages: 0, first_fault: None })
+                    .unwrap();
+                assert_eq!(String::from_utf8(out).unwrap(), expected, "link {link}: {header}");
+            }
+        }
     }
 }
