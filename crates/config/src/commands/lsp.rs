@@ -45,6 +45,7 @@ pub(super) fn lsp() -> Commands<Lsp> {
     .rule(can_steer_its_prefixes)
     .rule(suits_its_kind)
     .rule(suits_the_pce)
+    .rule(super::no_effect::in_lsp)
     .ignoring("exclude-node p2mp-id")
     .ignoring_blocks("primary-p2mp-instance:key")
 }

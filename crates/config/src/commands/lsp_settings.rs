@@ -287,15 +287,6 @@ pub(super) fn pce_command(settings: &LspSettings) -> Option<&'static str> {
 }
 
 pub(super) fn suit_setup_type(settings: &LspSettings, setup: SetupType, report: &mut Report<'_>) {
-    let options = [
-        ("max-sr-labels", SetupType::SrTe, settings.max_sr_labels.is_some()),
-        ("fast-reroute", SetupType::RsvpTe, settings.fast_reroute.is_some()),
-        ("auto-bandwidth", SetupType::RsvpTe, settings.auto_bandwidth.is_some()),
-        ("least-fill", SetupType::RsvpTe, settings.least_fill),
-    ];
-    for (command, ..) in options.into_iter().filter(|&(_, needs, is_on)| is_on && needs != setup) {
-        report.warn(command, format!("`{command}` has no effect with {setup}"));
-    }
     let has_cspf = settings.path_computation != PathComputation::None;
     if setup == SetupType::RsvpTe && settings.pce_control && !has_cspf {
         report.error("pce-control", "`pce-control` needs `cspf` or `path-computation-method`");

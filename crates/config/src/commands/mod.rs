@@ -17,6 +17,7 @@ mod lsp_path;
 mod lsp_settings;
 mod mpls;
 pub(crate) mod names;
+mod no_effect;
 mod pcc;
 mod pce;
 mod pcep;

@@ -22,6 +22,7 @@ pub(super) fn template() -> Commands<LspTemplate> {
     .shutdown(field!(LspTemplate.shutdown))
     .rule(has_its_path)
     .rule(suits_its_kind)
+    .rule(super::no_effect::in_template)
     .ignoring("backup-class-type delay-metric-limit family record record-label")
 }
 

@@ -142,3 +142,39 @@ fn names_lines_nesting_and_errors_have_limits() {
     assert!(errors(&"{\n".repeat(100)).iter().any(|error| error.contains("deeper than 64")));
     assert_eq!(errors(&"x\n".repeat(5000)).len(), 1001);
 }
+
+#[test]
+fn a_setting_that_the_rest_of_its_lsp_leaves_idle_is_a_warning() {
+    let router = "interface system address 192.0.2.1/32
+        if-attribute admin-group red value 1; mpls path p no shutdown
+        mpls path q no shutdown; mpls lsp r to 192.0.2.4; mpls lsp r primary p
+        mpls lsp r no shutdown; mpls lsp s sr-te to 192.0.2.4
+        mpls lsp-template t pce-init-p2p-srte template-id default default-path p
+        mpls lsp-template m mesh-p2p default-path p; mpls lsp-template m no shutdown";
+    let warnings = |more: &str| {
+        let lines = router.split([';', '\n']).chain(more.split_terminator(';'));
+        let text: String = lines.map(|line| format!("/configure router {line}\n")).collect();
+        parse(&text).unwrap().warnings
+    };
+    assert_eq!(warnings("mpls lsp r cspf; mpls lsp r exclude red").len(), 0);
+    for (lines, cause) in [
+        ("mpls lsp r exclude red", "`exclude` has no effect without `path-computation-method`"),
+        ("mpls lsp r hop-limit 3", "`hop-limit` has no effect without"),
+        ("mpls lsp r metric-type te", "`metric-type` has no effect without"),
+        ("mpls lsp r secondary q srlg", "its paths' constraints have no effect without"),
+        ("mpls lsp-template m include red", "`include` has no effect without"),
+        ("mpls lsp r path-profile 1", "no effect while no PCE"),
+        ("mpls lsp r revert-timer 5", "no effect without a secondary"),
+        ("mpls lsp r secondary q path-preference 5", "no effect without `standby`"),
+        ("mpls lsp r auto-bandwidth; mpls lsp r no adaptive", "no effect with `no adaptive`"),
+        ("mpls lsp r fast-reroute one-to-one", "`one-to-one` has no effect"),
+        ("mpls lsp r primary p priority 0 7", "the hold priority has no effect"),
+        ("mpls lsp s rsvp-resv-style ff", "no effect with sr-te"),
+        ("mpls lsp s no soft-preemption", "no effect with sr-te"),
+        ("mpls lsp s max-sr-labels 6 additional-frr-labels 3", "pushes no repair labels"),
+        ("mpls lsp-template t pce-report disable", "no effect on LSPs that a PCE creates"),
+    ] {
+        let found = warnings(lines);
+        assert!(found.len() == 1 && found[0].message.contains(cause), "{lines}: {found:?}");
+    }
+}

@@ -86,6 +86,9 @@ fn foreign_sections_get_one_warning_and_ignored_commands_one_each() {
         [
             "line 77: pcepd does not act on `interface` in `mpls`",
             "line 115: pcepd does not act on `adspec` in `lsp`",
+            "line 116: lsp \"gold\": `one-to-one` has no effect: pcepd makes no detours",
+            "line 140: lsp \"segments\": `additional-frr-labels` has no effect: pcepd pushes no \
+             repair labels",
             "line 148: pcepd lacks `p2mp-lsp`, so it leaves out this `lsp`",
             "line 164: pcepd lacks `mesh-p2p-srte`, so it leaves out this `lsp-template`",
         ]
