@@ -134,6 +134,21 @@ class Host:
         with ThreadPoolExecutor(1) as thread:
             return self.lab.enter_context(thread.submit(enter_and_open).result())
 
+    def request(
+        self, server: tuple[str, int], path: str, method: str = "GET", body: str | None = None
+    ) -> str:
+        """The answer of an HTTP server in the namespace, which must be 200."""
+        connection = http.client.HTTPConnection(*server)
+        with self.tcp_socket() as connection.sock:
+            connection.sock.settimeout(PATIENCE)
+            if error := connection.sock.connect_ex(server):
+                raise CheckError(f"cannot connect to {server}: {os.strerror(error)}")
+            connection.request(method, path, body)
+            response = connection.getresponse()
+            text = response.read().decode()
+            expect(response.status, 200, f"the status of {path} ({text[:500]})")
+            return text
+
     def write(self, name: str, text: str) -> Path:
         path = self.folder / name
         path.write_text(text)
@@ -175,14 +190,7 @@ class Pcepd:
 
     def get(self, path: str) -> str:
         """A page from the default HTTP address."""
-        connection = http.client.HTTPConnection(*HTTP)
-        with self.host.tcp_socket() as connection.sock:
-            connection.sock.settimeout(PATIENCE)
-            connection.sock.connect(HTTP)
-            connection.request("GET", path)
-            response = connection.getresponse()
-            expect(response.status, 200, f"the status of {path}")
-            return response.read().decode()
+        return self.host.request(HTTP, path)
 
     def metric(self, name: str, **labels: str) -> float:
         """The sum of the series that have these labels. There must be one."""
