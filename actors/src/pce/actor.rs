@@ -69,6 +69,7 @@ impl Server {
         // A head-end's word of a failure may overtake the database's.
         machine.on_topology(self.ted.current());
         let result = event(machine, now);
+        machine.advance_plan(now);
         if let Some(batch) = machine.next_batch(now) {
             let workers = self.workers.clone();
             let solving = async move {

@@ -3,16 +3,28 @@
 use std::sync::Arc;
 
 use pcep::Ero;
-use te::{Bookings, Constraints, NoPath, NodeId, Sids, Topology, Totals};
-use units::{Bandwidth, Priority};
+use te::{Bookings, Constraints, NoPath, NodeId, Role, Sids, Topology, Totals};
+use units::{Bandwidth, Diversity, Priority};
 
+use super::groups::Terms;
 use super::record::{Links, PathKey};
+use super::together::Together;
 use crate::explicit;
 
 pub(super) struct Batch {
     pub(super) topology: Arc<Topology>,
     pub(super) bookings: Bookings,
-    pub(super) jobs: Vec<Wanted>,
+    pub(super) jobs: Vec<Job>,
+}
+
+pub(super) enum Job {
+    Alone(Box<Wanted>),
+    /// With `improve`, members also move to shorten the group.
+    Group {
+        members: Vec<Wanted>,
+        terms: Terms,
+        improve: bool,
+    },
 }
 
 /// A path to compute.
@@ -26,6 +38,8 @@ pub(super) struct Wanted {
     pub(super) hold: Priority,
     /// Where it stays, unless there is something better.
     pub(super) keep: Option<Links>,
+    /// Within a group.
+    pub(super) role: Role,
 }
 
 /// A computed path.
@@ -35,6 +49,8 @@ pub(super) struct Found {
     pub(super) ero: Ero,
     pub(super) totals: Totals,
     pub(super) cut_short: bool,
+    /// What its group has achieved.
+    pub(super) diversity: Option<Diversity>,
 }
 
 pub(super) enum Verdict {
@@ -46,18 +62,36 @@ pub(super) enum Verdict {
 /// A batch that has been computed.
 pub(super) struct Solved {
     pub(super) topology: Arc<Topology>,
-    pub(super) jobs: Vec<(Wanted, Verdict)>,
+    pub(super) outcomes: Vec<Outcome>,
+}
+
+/// What has come of one job. It stands or falls as a whole.
+pub(super) struct Outcome {
+    pub(super) verdicts: Vec<(PathKey, Verdict)>,
+    /// Paths that cannot be moved break their group's strict diversity.
+    pub(super) broken: bool,
 }
 
 impl Batch {
     pub(super) fn solve(self) -> Solved {
         let Self { topology, mut bookings, jobs } = self;
-        let solve = |wanted: Wanted| {
-            let verdict = wanted.solve(&topology, &bookings);
-            wanted.book(&verdict, &mut bookings);
-            (wanted, verdict)
+        let solve = |job| {
+            let (members, verdicts, broken) = match job {
+                Job::Alone(wanted) => {
+                    let verdict = wanted.solve(&topology, &bookings);
+                    (vec![*wanted], vec![verdict], false)
+                }
+                Job::Group { members, terms, improve } => {
+                    let (topology, bookings) = (&*topology, &bookings);
+                    let group = Together { topology, bookings, members: &members, terms };
+                    let (verdicts, broken) = group.solve(improve);
+                    (members, verdicts, broken)
+                }
+            };
+            members.iter().zip(&verdicts).for_each(|(it, verdict)| it.book(verdict, &mut bookings));
+            Outcome { verdicts: members.iter().map(|it| it.key).zip(verdicts).collect(), broken }
         };
-        Solved { jobs: jobs.into_iter().map(solve).collect(), topology }
+        Solved { outcomes: jobs.into_iter().map(solve).collect(), topology }
     }
 }
 
@@ -77,7 +111,7 @@ impl Wanted {
     }
 
     /// Takes what the path adds to its tunnel's bookings, so that later ones go round it.
-    pub(super) fn book(&self, verdict: &Verdict, bookings: &mut Bookings) {
+    fn book(&self, verdict: &Verdict, bookings: &mut Bookings) {
         let Verdict::Go(found) = verdict else { return };
         let Constraints { bandwidth, ref held, .. } = self.constraints;
         for link in found.links.iter() {
@@ -106,7 +140,7 @@ pub(super) fn find(
     // Of a node segment's equal paths, the one to book is the one that its report is traced to.
     let links = explicit::links_of_segments(topology, from, &ero)?;
     let totals = Totals::of(topology, &links);
-    Ok(Found { links: links.into(), ero, totals, cut_short: path.cut_short })
+    Ok(Found { links: links.into(), ero, totals, cut_short: path.cut_short, diversity: None })
 }
 
 impl Found {
@@ -122,6 +156,6 @@ impl Found {
                 explicit::ero_of_segments(topology, &te::adjacency_segments(topology, &links)?)
             }
         };
-        Ok(Self { links: links.into(), ero, totals, cut_short })
+        Ok(Self { links: links.into(), ero, totals, cut_short, diversity: None })
     }
 }

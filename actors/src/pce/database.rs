@@ -3,15 +3,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
+use std::ops::Bound;
+use std::sync::Arc;
 
 use pcep::{PlspId, SrpId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use te::LinkId;
 use tokio::time::Instant;
 
+use super::groups::{GroupId, Membership};
 use super::ledger::{Ledger, Tunnel};
 use super::metrics::{Census, Class};
-use super::record::{Claim, PathId, PathKey, Record};
+use super::record::{Claim, PathId, PathKey, Record, Work};
 
 #[derive(Default)]
 pub(super) struct Database {
@@ -23,6 +26,10 @@ pub(super) struct Database {
     deadlines: BTreeSet<(Instant, PathKey)>,
     /// Those that have an obstacle.
     stranded: BTreeSet<PathKey>,
+    /// The members of each, in the order in which they joined.
+    groups: FxHashMap<GroupId, Vec<PathKey>>,
+    /// Those whose group has lost a member, or has had one change its terms.
+    pub(super) shaken: Vec<PathKey>,
     last_provisional: u32,
 }
 
@@ -34,6 +41,7 @@ struct Footprint {
     deadline: Option<Instant>,
     stranded: bool,
     class: Option<Class>,
+    membership: Option<Arc<Membership>>,
 }
 
 impl Footprint {
@@ -45,6 +53,7 @@ impl Footprint {
             deadline: record.deadline(),
             stranded: record.obstacle.is_some(),
             class: Class::of(record),
+            membership: record.membership.clone(),
         }
     }
 
@@ -72,11 +81,14 @@ impl Database {
         };
         self.rebook(key, &before, &after);
         self.reindex(key, &before, &after);
+        if before.membership != after.membership {
+            self.regroup(key, before.membership.as_deref(), after.membership.as_deref());
+        }
         result
     }
 
     /// The one part of a record that nothing is indexed by.
-    pub(super) fn work(&mut self, key: PathKey) -> Option<&mut super::record::Work> {
+    pub(super) fn work(&mut self, key: PathKey) -> Option<&mut Work> {
         self.records.get_mut(&key).map(|record| &mut record.work)
     }
 
@@ -113,6 +125,25 @@ impl Database {
         self.census.shift(before.class, after.class);
     }
 
+    fn regroup(&mut self, key: PathKey, before: Option<&Membership>, after: Option<&Membership>) {
+        if let Some((group, mut members)) =
+            before.and_then(|it| self.groups.remove_entry(&it.group))
+        {
+            members.retain(|member| *member != key);
+            self.shaken.extend(&members);
+            if !members.is_empty() {
+                self.groups.insert(group, members);
+            }
+        }
+        if let Some(membership) = after {
+            self.groups.entry(membership.group.clone()).or_default().push(key);
+        }
+    }
+
+    pub(super) fn members(&self, group: &GroupId) -> &[PathKey] {
+        self.groups.get(group).map_or(&[], Vec::as_slice)
+    }
+
     /// A key for a path that its head-end has not named.
     pub(super) fn provisional(&mut self, peer: IpAddr) -> PathKey {
         self.last_provisional = self.last_provisional.wrapping_add(1);
@@ -120,7 +151,12 @@ impl Database {
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = (PathKey, &Record)> {
-        self.records.iter().map(|(key, record)| (*key, &**record))
+        self.after(None)
+    }
+
+    pub(super) fn after(&self, key: Option<PathKey>) -> impl Iterator<Item = (PathKey, &Record)> {
+        let start = key.map_or(Bound::Unbounded, Bound::Excluded);
+        self.records.range((start, Bound::Unbounded)).map(|(key, record)| (*key, &**record))
     }
 
     /// The paths of one head-end.
@@ -145,6 +181,10 @@ impl Database {
         keys.sort_unstable();
         keys.dedup();
         keys
+    }
+
+    pub(super) fn count_on(&self, link: LinkId) -> usize {
+        self.by_link.get(&link).map_or(0, FxHashSet::len)
     }
 
     /// The path that an unanswered order is about.

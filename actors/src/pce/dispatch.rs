@@ -1,10 +1,11 @@
 //! Decides which of the paths that are due need computing, and under which constraints.
 
-use te::{Constraints, LinkId, Topology};
+use te::{Constraints, LinkId, Role, Sids, Topology};
 use tokio::time::Instant;
 use units::MetricKind;
 
-use super::batch::{Batch, Wanted};
+use super::batch::{Batch, Job, Wanted};
+use super::groups::Membership;
 use super::ledger::Tunnel;
 use super::machine::Machine;
 use super::obstacle::locate;
@@ -35,61 +36,121 @@ impl Machine {
         self.offer_freed_bandwidth(now);
         let mut jobs = Vec::new();
         while self.computing.len() < BATCH
-            && let Some(key) = self.agenda.pop()
+            && let Some(key) = self.next_due()
         {
             let Some(&mut Work::Due(cause)) = self.paths.work(key) else { continue };
-            let job = self.job(now, key, cause);
-            self.set_work(key, job.as_ref().map(|_| cause));
-            jobs.extend(job);
+            self.set_work(key, None);
+            jobs.extend(self.job(now, key, cause));
         }
         let topology = self.topology.clone().filter(|_| !jobs.is_empty())?;
         Some(Batch { topology, bookings: self.paths.ledger.bookings.clone(), jobs })
     }
 
+    fn next_due(&mut self) -> Option<PathKey> {
+        while let Some(key) = self.paths.shaken.pop() {
+            self.schedule(key, Cause::Check);
+        }
+        self.agenda.pop()
+    }
+
     /// Marks a path as being computed for a cause, or as idle.
-    pub(super) fn set_work(&mut self, key: PathKey, computing: Option<Cause>) {
+    fn set_work(&mut self, key: PathKey, computing: Option<Cause>) {
         if let Some(work) = self.paths.work(key) {
             *work = computing.map_or(Work::Idle, Work::Computing);
             self.computing.extend(computing.map(|_| key));
         }
     }
 
-    fn job(&mut self, now: Instant, key: PathKey, cause: Cause) -> Option<Wanted> {
-        if !self.may_move(now, key, cause) {
-            return None;
+    fn job(&mut self, now: Instant, key: PathKey, cause: Cause) -> Option<Job> {
+        if self.paths.get(key)?.membership.as_ref().is_some_and(|it| it.inconsistent) {
+            self.readmit(key);
+        }
+        match self.paths.get(key)?.membership.clone() {
+            Some(membership) if !membership.inconsistent => {
+                return self.group_job(now, (key, cause), &membership);
+            }
+            _ if !self.may_move(now, key, cause) => return None,
+            Some(_) if !self.paths.get(key)?.is_unborn() => {
+                self.expel(now, key);
+                return None;
+            }
+            _ => {}
         }
         let wanted = self.wanted(now, key, cause)?;
         if cause == Cause::Check && wanted.keep.is_some() {
             self.unstrand(key);
             return None;
         }
-        Some(wanted)
+        self.set_work(key, Some(cause));
+        Some(Job::Alone(Box::new(wanted)))
+    }
+
+    /// Whichever member is due, the whole group is looked at.
+    fn group_job(
+        &mut self,
+        now: Instant,
+        due: (PathKey, Cause),
+        group: &Membership,
+    ) -> Option<Job> {
+        let (mut members, mut improve) = (Vec::new(), false);
+        for key in self.paths.members(&group.group).to_vec() {
+            let Some(record) = self.paths.get(key) else { continue };
+            let cause = match record.work {
+                _ if record.membership.as_ref().is_some_and(|it| it.inconsistent) => continue,
+                _ if key == due.0 => due.1,
+                Work::Due(cause) => cause,
+                Work::Idle => Cause::Check,
+                Work::Computing(_) => continue,
+            };
+            let wanted = match self.may_move(now, key, cause) {
+                true => self.wanted(now, key, cause),
+                false => self.fixed(key),
+            };
+            self.set_work(key, wanted.as_ref().map(|_| cause));
+            improve |= matches!(cause, Cause::Improve | Cause::Resignal);
+            members.extend(wanted);
+        }
+        // Where not all can have a path, those that have one keep it.
+        members.sort_by_key(|member| member.keep.is_none());
+        (!members.is_empty()).then_some(Job::Group { members, terms: group.terms, improve })
+    }
+
+    /// A member that the others have to go round, if it is anywhere.
+    fn fixed(&self, key: PathKey) -> Option<Wanted> {
+        let (topology, record) = (self.topology.as_ref()?, self.paths.get(key)?);
+        let links = record.heading()?;
+        Some(Wanted {
+            key,
+            from: topology.link(*links.first()?).from,
+            to: topology.link(*links.last()?).to,
+            constraints: Constraints::default(),
+            sids: Sids::Adjacency,
+            hold: record.intent.priorities.hold,
+            keep: None,
+            role: Role::Fixed(links.to_vec()),
+        })
     }
 
     /// Whether the path can be given another now. A mere check waits for the answer to the last
     /// order, and after one that did not work, for its back-off.
-    pub(super) fn may_move(&mut self, now: Instant, key: PathKey, cause: Cause) -> bool {
+    fn may_move(&mut self, now: Instant, key: PathKey, cause: Cause) -> bool {
         let Some(record) = self.paths.get(key) else { return false };
         if record.is_unborn() {
-            return true;
+            return !self.overloaded;
         }
         if !self.controls(key, record) || (cause == Cause::Check && !record.grants.is_empty()) {
             return false;
         }
         let too_soon = record.attempt.as_ref().is_some_and(|attempt| attempt.not_before > now);
         if cause == Cause::Check && too_soon {
-            self.hold_back(key);
+            self.paths.edit(key, |it| it.attempt.iter_mut().for_each(|it| it.held_back = true));
             return false;
         }
         true
     }
 
-    pub(super) fn hold_back(&mut self, key: PathKey) {
-        self.paths.edit(key, |it| it.attempt.iter_mut().for_each(|it| it.held_back = true));
-    }
-
     /// The computation for a path. If its ends are unknown there is none, and it is told so.
-    pub(super) fn wanted(&mut self, now: Instant, key: PathKey, cause: Cause) -> Option<Wanted> {
+    fn wanted(&mut self, now: Instant, key: PathKey, cause: Cause) -> Option<Wanted> {
         let record = self.paths.get(key)?;
         let (from, to) = match locate(self.topology.as_deref(), key.peer, record.intent.ends) {
             Ok(ends) => ends,
@@ -118,6 +179,10 @@ impl Machine {
             sids: record.intent.sids(&self.settings.profiles),
             hold: record.intent.priorities.hold,
             keep: record.heading().filter(|_| stays).cloned(),
+            role: match record.membership.as_ref().is_some_and(|it| it.reference) {
+                true => Role::Reference,
+                false => Role::Free,
+            },
         })
     }
 

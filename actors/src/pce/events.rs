@@ -127,6 +127,7 @@ impl Machine {
     pub(super) fn on_profiles_changed(&mut self, before: &Profiles) {
         let differs = |id| before.get(&id) != self.settings.profiles.get(&id);
         for key in keys(self.paths.iter(), |record| record.intent.profile_ids().any(differs)) {
+            self.readmit(key);
             self.schedule(key, Cause::Improve);
         }
     }

@@ -11,7 +11,9 @@ use tracing::{debug, info, warn};
 
 use super::agenda::Agenda;
 use super::database::{Database, keys};
+use super::initiate::Initiations;
 use super::metrics::PceMetrics;
+use super::optimise::Plan;
 use super::peers::Peers;
 use super::record::{Cause, PathKey, Record, Work};
 use super::wire;
@@ -27,6 +29,8 @@ pub(super) struct Machine {
     pub(super) agenda: Agenda,
     /// The paths of the one batch that is with the workers.
     pub(super) computing: Vec<PathKey>,
+    pub(super) initiations: Initiations,
+    pub(super) plan: Option<Plan>,
     pub(super) next_reoptimisation: Option<Instant>,
     /// Until then, bandwidth that is freed is not offered to the paths that have none.
     pub(super) stranded_rest: Option<Instant>,
@@ -43,6 +47,8 @@ impl Machine {
             paths: Database::default(),
             agenda: Agenda::default(),
             computing: Vec::new(),
+            initiations: Initiations::default(),
+            plan: None,
             next_reoptimisation: None,
             stranded_rest: None,
             metrics: PceMetrics::new(metrics),
@@ -57,6 +63,7 @@ impl Machine {
         if before.profiles != self.settings.profiles {
             self.on_profiles_changed(&before.profiles);
         }
+        self.configure_initiations(now, config);
     }
 
     pub(super) fn on_session(&mut self, now: Instant, event: SessionEvent) {
@@ -104,7 +111,7 @@ impl Machine {
         }
         for key in keys(self.paths.of(peer), |_| true) {
             self.paths.edit(key, |record| {
-                record.request = None;
+                (record.request, record.to_create) = (None, false);
                 record.grants.iter_mut().for_each(|grant| grant.order = None);
                 record.release_control();
             });
@@ -121,13 +128,14 @@ impl Machine {
         let stale = keys(self.paths.of(peer), is_stale);
         debug!("head-end {peer} is synchronised, and {} of its paths have gone", stale.len());
         stale.into_iter().for_each(|key| self.forget(key));
-        self.take_up_delegations(peer);
+        self.take_up_delegations(now, peer);
     }
 
-    fn take_up_delegations(&mut self, peer: IpAddr) {
+    fn take_up_delegations(&mut self, now: Instant, peer: IpAddr) {
         for key in keys(self.paths.of(peer), Record::is_delegated) {
             self.take_up_delegation(key);
         }
+        self.pursue_initiations(now, peer);
     }
 
     /// Looks at a path that is delegated, or in overload, gives it back.
@@ -150,13 +158,13 @@ impl Machine {
     pub(super) fn forget(&mut self, key: PathKey) {
         self.paths.edit(key, |record| {
             record.release_control();
-            record.reported = None;
+            (record.reported, record.to_create) = (None, false);
             record.grants.clear();
         });
     }
 
     /// The notification goes first, so that a head-end takes what is returned to its other PCE.
-    pub(super) fn set_overloaded(&mut self, overloaded: bool) {
+    pub(super) fn set_overloaded(&mut self, now: Instant, overloaded: bool) {
         if std::mem::replace(&mut self.overloaded, overloaded) == overloaded {
             return;
         }
@@ -169,7 +177,7 @@ impl Machine {
                 true => self.reject_requests(peer, Vec::new()),
                 false => self.peers.send(peer, Notification::from(Notice::OverloadCleared)),
             }
-            self.take_up_delegations(peer);
+            self.take_up_delegations(now, peer);
         }
     }
 
@@ -196,7 +204,13 @@ impl Machine {
     /// When to call [`Self::on_time`].
     pub(super) fn deadline(&self) -> Option<Instant> {
         let paths = self.paths.deadline().map(|(at, _)| at);
-        let all = [paths, self.peers.deadline(), self.next_reoptimisation, self.stranded_rest];
+        let all = [
+            paths,
+            self.peers.deadline(),
+            self.initiations.next_retry,
+            self.next_reoptimisation,
+            self.stranded_rest,
+        ];
         all.into_iter().flatten().min()
     }
 
@@ -214,6 +228,7 @@ impl Machine {
             self.metrics.report_timeouts.increment(lapsed as u64);
             self.schedule(key, Cause::Check);
         }
+        self.retry_initiations(now);
         self.stranded_rest.take_if(|until| *until <= now);
         if self.next_reoptimisation.is_some_and(|at| at <= now) {
             self.next_reoptimisation = self.settings.reoptimisation_timer.map(|it| now + it);

@@ -68,6 +68,9 @@ pub(super) struct PceMetrics {
     pub(super) request_time: Histogram,
     pub(super) moves: Counter,
     pub(super) teardowns: Counter,
+    pub(super) creations: Counter,
+    pub(super) adoptions: Counter,
+    pub(super) deletions: Counter,
     pub(super) orders_failed: Counter,
     pub(super) searches_cut_short: Counter,
     pub(super) report_timeouts: Counter,
@@ -110,6 +113,9 @@ impl PceMetrics {
             ),
             moves: orders("update"),
             teardowns: orders("teardown"),
+            creations: orders("create"),
+            adoptions: orders("adopt"),
+            deletions: orders("delete"),
             orders_failed: metrics
                 .counter("pcepd_pce_order_failures_total", "Orders that were answered by PCErr."),
             searches_cut_short: metrics.counter(

@@ -24,9 +24,19 @@ pub enum Obstacle {
     /// No node has either.
     #[error("the topology has neither {} nor {}", .0.source, .0.destination)]
     UnknownEnds(EndPoints),
+    /// It asks for other disjointness than the members before it.
+    #[error("its association's other members have other terms")]
+    InconsistentAssociation,
     /// One of its constraints.
     #[error(transparent)]
     Constraint(#[from] te::NoPath),
+}
+
+/// As its text, which names the constraint.
+impl serde::Serialize for Obstacle {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
 }
 
 /// The nodes at the two ends. A head-end that leaves its own address out is found by its session's.

@@ -11,7 +11,7 @@ use units::SetupType;
 
 use super::record::PathId;
 use crate::metrics::{Metrics, Share};
-use crate::session::{Epoch, Link, PeerStats, Role, RoleMetrics};
+use crate::session::{Ending, Epoch, Link, PeerStats, Role, RoleMetrics};
 
 /// The `peer` label that all head-ends past the limit share.
 const OTHERS: &str = "other";
@@ -191,6 +191,14 @@ impl Peers {
         session.last_order = id;
         self.send(address, message(Srp::new(id, setup_type)));
         Some(id)
+    }
+
+    /// Whether there was a session to end.
+    pub(super) fn reset(&mut self, address: IpAddr) -> bool {
+        let Some(session) = self.session_mut(address) else { return false };
+        session.link.close(Ending::Local("the operator cleared it"));
+        session.link.flush();
+        true
     }
 
     pub(super) fn flush(&mut self) {

@@ -10,12 +10,17 @@ use tokio::time::Instant;
 use units::{Bandwidth, LspId, Name, Priority, SetupType};
 
 use super::Obstacle;
+use super::groups::Membership;
 use super::intent::Intent;
 use crate::session::{Credit, Epoch};
 
 /// The wait after an order that did not work. It doubles with each, up to the longest.
 const FIRST_WAIT: Duration = Duration::from_secs(1);
 const LONGEST_WAIT: Duration = Duration::from_secs(300);
+
+pub(super) fn back_off(failures: u32) -> Duration {
+    FIRST_WAIT.saturating_mul(2u32.saturating_pow(failures)).min(LONGEST_WAIT)
+}
 
 /// The links of a path, from its head-end on.
 pub(super) type Links = Arc<[LinkId]>;
@@ -38,6 +43,10 @@ impl PathKey {
         Self { peer, id: PathId::Plsp(id) }
     }
 
+    pub(super) fn is_provisional(self) -> bool {
+        matches!(self.id, PathId::Provisional(_))
+    }
+
     pub(super) fn plsp_id(self) -> PlspId {
         match self.id {
             PathId::Plsp(id) => id,
@@ -51,10 +60,13 @@ impl PathKey {
 pub(super) struct Record {
     pub(super) name: Option<Name>,
     pub(super) intent: Intent,
+    pub(super) membership: Option<Arc<Membership>>,
     pub(super) reported: Option<Reported>,
     /// What it has been given and has not confirmed, oldest first.
     pub(super) grants: Vec<Grant>,
     pub(super) request: Option<Box<Asked>>,
+    /// Its head-end is to be sent a PCInitiate once it has a path.
+    pub(super) to_create: bool,
     pub(super) work: Work,
     pub(super) attempt: Option<Box<Attempt>>,
     /// Why it cannot have the path that it needs.
@@ -154,9 +166,9 @@ pub(super) struct Attempt {
 impl Attempt {
     pub(super) fn after(earlier: Option<Box<Self>>, now: Instant, claim: Claim) -> Box<Self> {
         let (count, avoid) = earlier.map(|it| (it.count, it.avoid)).unwrap_or_default();
-        let wait = FIRST_WAIT.saturating_mul(2u32.saturating_pow(count)).min(LONGEST_WAIT);
+        let not_before = now + back_off(count);
         let count = count.saturating_add(1);
-        Box::new(Self { count, claim, not_before: now + wait, held_back: false, avoid })
+        Box::new(Self { count, claim, not_before, held_back: false, avoid })
     }
 }
 
@@ -167,7 +179,19 @@ impl Record {
 
     /// Whether its head-end waits for a path that is not an update.
     pub(super) fn is_unborn(&self) -> bool {
-        self.request.is_some()
+        self.request.is_some() || self.to_create
+    }
+
+    pub(super) fn is_created(&self) -> bool {
+        self.reported.as_ref().is_some_and(|reported| reported.created)
+    }
+
+    /// Whether there is anything that a teardown would take down.
+    pub(super) fn is_standing(&self) -> bool {
+        match self.grants.last() {
+            Some(grant) => !grant.claim.links.is_empty(),
+            None => self.reported.as_ref().is_some_and(Reported::is_in_place),
+        }
     }
 
     pub(super) fn is_delegated(&self) -> bool {

@@ -1,15 +1,17 @@
 //! What a head-end's PCRpt and PCErr do to the LSP database.
 
 use std::net::IpAddr;
+use std::sync::Arc;
 
 use pcep::{AssociationType, EndPoints, ErrorCode, Lsp, OperState, PcepError, PlspId, Report};
 use tokio::time::Instant;
 use tracing::debug;
 use units::{LspId, SetupType};
 
+use super::groups::{Admission, Membership};
 use super::intent::Intent;
 use super::machine::Machine;
-use super::record::{Cause, PathKey, Record, Reported, Work};
+use super::record::{Cause, Claim, PathKey, Record, Reported, Work};
 use super::route;
 use crate::session::Link;
 
@@ -28,18 +30,21 @@ impl Machine {
         } else if report.lsp.plsp_id == PlspId::NONE {
             self.complain(key, ErrorCode::REPORT_NOT_PROCESSED);
         } else if report.lsp.remove {
-            self.on_removal(key, &report);
+            self.on_removal(now, key, &report);
         } else {
             self.on_state(now, key, report);
         }
     }
 
     /// After a make-before-break, R names the old instance, and the path goes on (RFC 8231, 7.3).
-    fn on_removal(&mut self, key: PathKey, report: &Report) {
+    fn on_removal(&mut self, now: Instant, key: PathKey, report: &Report) {
         let current = self.paths.get(key).and_then(|it| Some(it.reported.as_ref()?.lsp_id));
         let deleted = report.lsp.sync || report.srp.as_ref().is_some_and(|srp| srp.remove);
         if deleted || !names_another_instance(&report.lsp, current) {
+            let name =
+                self.paths.get(key).filter(|it| it.is_created()).and_then(|it| it.name.clone());
             self.forget(key);
+            name.into_iter().for_each(|name| self.on_setback(now, (key.peer, name), None));
         } else if self.paths.ordered(key.peer, report.srp_id()) == Some(key) {
             self.paths.edit(key, |record| record.settle(report.srp_id()));
             self.schedule(key, Cause::Check);
@@ -47,43 +52,74 @@ impl Machine {
     }
 
     fn on_state(&mut self, now: Instant, key: PathKey, report: Report) {
-        let Some(session) = self.peers.session(key.peer) else { return };
-        let known = self.paths.get(key).filter(|it| !report.lsp.sync || it.is_unborn());
-        let before = known.and_then(|record| record.reported.as_ref());
-        let working = before.filter(|it| it.state.is_up()).map(|it| it.lsp_id);
+        let working = self.known(key, &report).and_then(|it| it.reported.as_ref());
+        let working = working.filter(|it| it.state.is_up()).map(|it| it.lsp_id);
         if report.lsp.state == OperState::GoingUp && names_another_instance(&report.lsp, working) {
             return;
         }
-        let intent = intent_of(&report, known.map(|record| &record.intent));
-        let mut reported = state_of(&report, &intent, &session.link);
-        let is_unmoved = |it: &&Reported| {
-            reported.is_in_place() && (&it.ero, &it.rro) == (&reported.ero, &reported.rro)
-        };
-        let unmoved = before.filter(is_unmoved).and_then(|it| it.links.clone());
-        let trace = || route::trace(self.topology.as_ref()?, key.peer, &intent, &reported);
-        reported.links = unmoved.or_else(trace);
-        let is_new = before.is_none_or(|it| it.links != reported.links);
-
-        // RFC 8231, 5.4 and 7.3.1. What the report does say is still worth having.
-        if report.lsp.delegate && !reported.delegated {
-            self.complain(key, ErrorCode::NOT_DELEGATED);
-        } else if intent.ends.is_none() && intent.setup_type == SetupType::RsvpTe {
-            self.complain(key, ErrorCode::LSP_IDENTIFIERS_MISSING);
+        let mut intent = intent_of(&report, self.known(key, &report).map(|it| &it.intent));
+        let initiated = self.claim_report(key, &report, &mut intent);
+        let Some(reported) = self.state_of(key, &report, &intent) else { return };
+        let Admission { membership, error } = self.admit(key, &intent);
+        if let Some(code) = self.objection(key, &report, (&intent, &reported), error) {
+            self.complain(key, code);
         }
-        if is_new {
+        if self.paths.get(key).and_then(Record::links) != reported.links.as_ref() {
             self.confirm_unnamed(key.peer, &reported);
         }
+
         let delegated = reported.delegated;
-        let was_computing = self.paths.edit(key, |record| {
-            record.take_report(&report, intent, reported);
-            matches!(record.work, Work::Computing(_))
+        let matters = self.paths.edit(key, |record| {
+            record.take_report(&report, (intent, membership), reported);
+            record.membership.is_some() || matches!(record.work, Work::Computing(_))
         });
         self.avoid_what_failed(now, key, &report.lsp);
         if delegated {
             self.take_up_delegation(key);
         }
-        if was_computing {
+        if matters {
             self.schedule(key, Cause::Check);
+        }
+        initiated.into_iter().for_each(|id| self.pursue(now, &id));
+    }
+
+    /// The path that a report is about. In a new session, its PLSP-ID may have been another's.
+    fn known(&self, key: PathKey, report: &Report) -> Option<&Record> {
+        self.paths.get(key).filter(|record| !report.lsp.sync || record.is_unborn())
+    }
+
+    fn state_of(&self, key: PathKey, report: &Report, intent: &Intent) -> Option<Reported> {
+        let mut reported = state_of(report, intent, &self.peers.session(key.peer)?.link);
+        let is_unmoved = |it: &&Reported| {
+            reported.is_in_place() && (&it.ero, &it.rro) == (&reported.ero, &reported.rro)
+        };
+        let before = self.known(key, report).and_then(|record| record.reported.as_ref());
+        let unmoved = before.filter(is_unmoved).and_then(|it| it.links.clone());
+        let trace = || route::trace(self.topology.as_ref()?, key.peer, intent, &reported);
+        reported.links = unmoved.or_else(trace);
+        Some(reported)
+    }
+
+    /// The PCErr for a report. What it does say is taken all the same.
+    fn objection(
+        &self,
+        key: PathKey,
+        report: &Report,
+        (intent, reported): (&Intent, &Reported),
+        of_group: Option<ErrorCode>,
+    ) -> Option<ErrorCode> {
+        let known = self.known(key, report).filter(|it| it.reported.is_some());
+        let is_news = known.is_none_or(|record| record.intent.groups != intent.groups);
+        let is_ours_to_stop = reported.delegated && reported.is_in_place() && !self.overloaded;
+        match of_group {
+            // RFC 8231, 5.4 and 7.3.1.
+            _ if report.lsp.delegate && !reported.delegated => Some(ErrorCode::NOT_DELEGATED),
+            _ if intent.ends.is_none() && intent.setup_type == SetupType::RsvpTe => {
+                Some(ErrorCode::LSP_IDENTIFIERS_MISSING)
+            }
+            // That error follows the teardown.
+            Some(ErrorCode::ASSOCIATION_MISMATCH) if is_ours_to_stop => None,
+            error => error.filter(|_| is_news),
         }
     }
 
@@ -105,7 +141,11 @@ impl Machine {
         for order in error.srps.iter().map(|srp| srp.id) {
             let Some(key) = self.paths.ordered(peer, order) else { continue };
             self.metrics.orders_failed.increment(1);
-            self.paths.edit(key, |record| record.settle(order));
+            let name = self.paths.edit(key, |record| {
+                record.settle(order);
+                record.name.clone().filter(|_| key.is_provisional())
+            });
+            name.into_iter().for_each(|name| self.on_setback(now, (peer, name), Some(code)));
             error.lsp.iter().for_each(|lsp| self.avoid_what_failed(now, key, lsp));
             self.schedule(key, Cause::Check);
         }
@@ -139,8 +179,13 @@ impl Machine {
 }
 
 impl Record {
-    fn take_report(&mut self, report: &Report, intent: Intent, reported: Reported) {
-        let is_on = |claim: &super::record::Claim| match &reported.links {
+    fn take_report(
+        &mut self,
+        report: &Report,
+        (intent, membership): (Intent, Option<Arc<Membership>>),
+        reported: Reported,
+    ) {
+        let is_on = |claim: &Claim| match &reported.links {
             Some(links) => (links, reported.bandwidth) == (&claim.links, claim.bandwidth),
             None => claim.links.is_empty() && !reported.is_in_place(),
         };
@@ -157,7 +202,7 @@ impl Record {
         }
         // A request is computed as it was made, whatever is reported meanwhile.
         if self.request.is_none() {
-            self.intent = intent;
+            (self.intent, self.membership) = (intent, membership);
         }
         self.name = report.lsp.name.clone().or(self.name.take());
         self.reported = Some(reported);

@@ -8,6 +8,7 @@ use tokio::time::Instant;
 use tracing::debug;
 use units::SetupType;
 
+use super::groups::Admission;
 use super::intent::Intent;
 use super::machine::Machine;
 use super::record::{Asked, Cause, PathKey, Record};
@@ -57,13 +58,15 @@ impl Machine {
         let key = named.map(|id| PathKey::new(peer, id));
         let key = key.filter(|key| !self.paths.get(*key).is_some_and(Record::is_unborn));
         let key = key.unwrap_or_else(|| self.paths.provisional(peer));
+        let Admission { membership, error } = self.admit(key, &intent);
+        error.map_or(Ok(()), Err)?;
         if let Some(session) = self.peers.session_mut(peer) {
             session.requests.insert(rp.id, key.id);
         }
         self.paths.edit(key, |record| {
             record.settle_replies();
             record.name = lsp.as_ref().and_then(|lsp| lsp.name.clone()).or(record.name.take());
-            record.intent = intent;
+            (record.intent, record.membership) = (intent, membership);
             let (metrics, _credit) = (attributes.metrics, credit.clone());
             record.request = Some(Box::new(Asked { rp, lsp, metrics, since: now, _credit }));
         });

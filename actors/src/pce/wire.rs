@@ -1,8 +1,9 @@
 //! Replies and orders as PCEP has them.
 
+use pcep::{Association, AssociationType, Disjointness, Initiate};
 use pcep::{Attributes, Lsp, Lspa, Metric, MetricType, PlspId, Reply, Rp, Srp, Update};
 use te::NoPath;
-use units::{MetricKind, SetupType};
+use units::{MetricKind, Name, SetupType};
 
 use super::Obstacle;
 use super::batch::Found;
@@ -26,7 +27,7 @@ pub(super) fn reply(asked: &Asked, intent: &Intent, found: &Found) -> Reply {
     Reply {
         ero: Some(found.ero.clone()),
         attributes: Attributes { bandwidth: Some(intent.bandwidth), metrics, ..Default::default() },
-        associations: intent.associations().to_vec(),
+        associations: associations(intent, Some(found)),
         ..answer_to(asked)
     }
 }
@@ -41,6 +42,7 @@ pub(super) fn no_path(asked: &Asked, intent: &Intent, obstacle: &Obstacle) -> Re
         Obstacle::UnknownEnds(_) | Obstacle::NoEndPoints => {
             (no_path.unknown_source, no_path.unknown_destination) = (true, true);
         }
+        Obstacle::InconsistentAssociation => no_path.not_disjoint = true,
         Obstacle::Constraint(why) => match *why {
             NoPath::AdminGroups => unmet.lspa = Some(lspa(intent)),
             NoPath::Bandwidth { .. } | NoPath::GroupBandwidth => {
@@ -74,11 +76,55 @@ pub(super) fn update(srp: Srp, id: PlspId, intent: &Intent, found: Option<&Found
     Update {
         srp,
         lsp: Lsp { delegate: true, admin_up: true, ..Lsp::new(id) },
-        associations: intent.associations().to_vec(),
+        associations: associations(intent, found),
         ero: found.map(|found| found.ero.clone()).unwrap_or_default(),
         attributes: attributes(intent, found),
         ..Update::default()
     }
+}
+
+/// `profiles` is whether the head-end knows the PATH-PROFILE object.
+pub(super) fn creation(
+    srp: Srp,
+    name: &Name,
+    intent: &Intent,
+    found: &Found,
+    profiles: bool,
+) -> Initiate {
+    Initiate {
+        srp,
+        lsp: Lsp { delegate: true, admin_up: true, name: Some(name.clone()), ..Lsp::default() },
+        end_points: intent.ends,
+        ero: Some(found.ero.clone()),
+        attributes: attributes(intent, Some(found)),
+        profiles: intent.path_profiles().iter().copied().filter(|_| profiles).collect(),
+        ..Initiate::default()
+    }
+}
+
+/// Takes over an LSP that exists, or with `remove` deletes it (RFC 8281, 5.4 and 6).
+pub(super) fn claim(srp: Srp, id: PlspId, name: &Name, remove: bool) -> Initiate {
+    Initiate {
+        srp: Srp { remove, ..srp },
+        lsp: Lsp { delegate: true, admin_up: !remove, name: Some(name.clone()), ..Lsp::new(id) },
+        ..Initiate::default()
+    }
+}
+
+/// A path's own, with what has been achieved for the disjoint one that it is in (RFC 8800, 5.2).
+fn associations(intent: &Intent, found: Option<&Found>) -> Vec<Association> {
+    let mut all = intent.associations().to_vec();
+    if let Some(joined) = all.iter_mut().find(|it| it.kind == AssociationType::Disjoint) {
+        let achieved = found.and_then(|found| found.diversity);
+        joined.status = joined.disjointness.map(|asked| Disjointness {
+            link: asked.link && achieved.is_some(),
+            node: asked.node && achieved.is_some_and(|it| it.nodes()),
+            srlg: asked.srlg && achieved.is_some_and(|it| it.srlgs()),
+            shortest_path: asked.shortest_path && found.is_some(),
+            strict: false,
+        });
+    }
+    all
 }
 
 /// RFC 8231, 5.7.3.

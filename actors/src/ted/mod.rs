@@ -130,12 +130,14 @@ impl Ted {
 #[rtype("()")]
 pub(crate) struct TopologyChanged;
 
+/// The node with this name or address.
+pub(crate) fn find_node(topology: &Topology, name: &Name) -> Option<te::NodeId> {
+    let by_address = || topology.node_by_address(name.printable().parse().ok()?);
+    topology.node_by_name(name).or_else(by_address)
+}
+
 fn links_between(topology: &Topology, a: &Name, b: &Name) -> Result<Vec<LinkId>, LinkError> {
-    let node = |name: &Name| {
-        let by_address = || topology.node_by_address(name.printable().parse().ok()?);
-        let found = topology.node_by_name(name).or_else(by_address);
-        found.ok_or_else(|| LinkError::NoSuchNode(name.clone()))
-    };
+    let node = |name| find_node(topology, name).ok_or_else(|| LinkError::NoSuchNode(name.clone()));
     let (from, to) = (node(a)?, node(b)?);
     match [topology.links_between(from, to), topology.links_between(to, from)].concat() {
         links if links.is_empty() => Err(LinkError::NotNeighbours(a.clone(), b.clone())),

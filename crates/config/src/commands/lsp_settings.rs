@@ -1,6 +1,6 @@
 //! The commands that both `lsp` and `lsp-template` have.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use units::{MetricKind, Name, SetupType};
 
@@ -123,6 +123,15 @@ fn constraints() -> Commands<LspSettings> {
     })
 }
 
+pub(super) fn path_profiles<T: 'static>(field: Field<T, BTreeMap<u32, Option<u32>>>) -> Command<T> {
+    let path_group = setting("path-group", number(1..=u32::MAX).optional().unset_by("0"), whole())
+        .inline()
+        .help("The group of LSPs that the profile applies among");
+    table("path-profile", number(1..=u32::MAX), field, commands([path_group]))
+        .at_most(MOST_GROUPS)
+        .help("A path profile of the PCE")
+}
+
 fn pce() -> Commands<LspSettings> {
     let fallbacks = choice(&[("none", Fallback::None), ("local-cspf", Fallback::LocalCspf)]);
     let reports = choice(&[
@@ -131,9 +140,6 @@ fn pce() -> Commands<LspSettings> {
         ("inherit", PceReport::Inherit),
     ]);
     let reports = reports.synonym("true", "enable").synonym("false", "disable");
-    let path_group = setting("path-group", number(1..=u32::MAX).optional().unset_by("0"), whole())
-        .inline()
-        .help("The group of LSPs that the profile applies among");
     commands([
         setting("fallback-path-computation-method", fallbacks, field!(LspSettings.fallback))
             .help("Who computes its paths while no PCE can"),
@@ -142,14 +148,7 @@ fn pce() -> Commands<LspSettings> {
             .help("Whether it is reported to the PCE"),
         flag("pce-control", field!(LspSettings.pce_control))
             .help("Delegates it to the PCE, if it is reported"),
-        table(
-            "path-profile",
-            number(1..=u32::MAX),
-            field!(LspSettings.path_profiles),
-            commands([path_group]),
-        )
-        .at_most(MOST_GROUPS)
-        .help("A path profile of the PCE"),
+        path_profiles(field!(LspSettings.path_profiles)),
         group("pce-associations", associations())
             .help("The PCC's groups that it joins: at most 5, and none with a path profile"),
     ])

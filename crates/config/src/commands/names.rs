@@ -25,6 +25,10 @@ pub(super) fn lsp() -> Argument<Name> {
     name(64, lsps)
 }
 
+pub(super) fn initiated_lsp() -> Argument<Name> {
+    name(64, |config| keys(config.pce.as_ref().map(|pce| &pce.initiated)))
+}
+
 pub(super) fn path() -> Argument<Name> {
     name(64, paths)
 }

@@ -1,7 +1,9 @@
 //! `configure router pcep pce`.
 
-use units::MetricKind;
+use units::{MetricKind, SetupType};
 
+use super::lsp_path::{PRIORITIES, priorities};
+use super::lsp_settings::{admin_groups_exist, path_profiles};
 use super::pcc::{diversity_types, strictness};
 use super::pcep::speaker;
 use super::prelude::*;
@@ -31,6 +33,9 @@ pub(super) fn pce() -> Commands<Pce> {
         table("path-profile", number(1..=u32::MAX), field!(Pce.profiles), profile())
             .extension()
             .help("Constraints that an LSP names by a path profile or a policy association"),
+        table("initiated-lsp", names::initiated_lsp(), field!(Pce.initiated), initiated_lsp())
+            .extension()
+            .help("An LSP to create on a head-end"),
     ]);
     speaker("pce")
         .within(field!(Pce.speaker))
@@ -65,4 +70,39 @@ fn profile() -> Commands<Profile> {
         flag("node-sids", field!(Profile.node_sids))
             .help("Compresses SR-TE paths to node SIDs where the constraints still hold"),
     ])
+}
+
+fn initiated_lsp() -> Commands<InitiatedLsp> {
+    let types = choice(&[("sr-te", SetupType::SrTe), ("rsvp-te", SetupType::RsvpTe)]);
+    commands([
+        setting("head-end", ip().optional(), field!(InitiatedLsp.head_end))
+            .help("The address that its head-end connects from"),
+        setting("from", ip().optional(), field!(InitiatedLsp.from))
+            .help("Its source address, if the topology does not have that of `head-end`"),
+        setting("to", ip().optional(), field!(InitiatedLsp.to)).help("Its tail-end"),
+        setting("setup-type", types, field!(InitiatedLsp.setup_type)).help("How it is set up"),
+        setting("bandwidth", mbps(), field!(InitiatedLsp.bandwidth)).help("What it reserves"),
+        group("priority", priorities().within(field!(InitiatedLsp.priorities))).help(PRIORITIES),
+        list("include", names::admin_group(), field!(InitiatedLsp.include))
+            .help("Uses only links in one of these administrative groups"),
+        list("exclude", names::admin_group(), field!(InitiatedLsp.exclude))
+            .help("Uses no link in these administrative groups"),
+        path_profiles(field!(InitiatedLsp.path_profiles)),
+    ])
+    .shutdown(field!(InitiatedLsp.shutdown))
+    .rule(can_be_created)
+}
+
+fn can_be_created(lsp: &InitiatedLsp, report: &mut Report<'_>) {
+    admin_groups_exist("include", &lsp.include, report);
+    admin_groups_exist("exclude", &lsp.exclude, report);
+    for (command, address) in [("head-end", lsp.head_end), ("to", lsp.to)] {
+        if !lsp.shutdown && address.is_none() {
+            report.error(command, format!("it needs a `{command}` address unless it is shut down"));
+        }
+    }
+    let ends = lsp.from.or(lsp.head_end).zip(lsp.to);
+    if !lsp.shutdown && ends.is_some_and(|(from, to)| from.is_ipv4() != to.is_ipv4()) {
+        report.error("to", "it needs a `from` address of the family of `to`");
+    }
 }

@@ -43,11 +43,14 @@ pub struct Config {
 }
 
 impl Config {
+    /// The admin groups with these names.
+    pub fn admin_group_bits(&self, names: &BTreeSet<Name>) -> AdminGroups {
+        names.iter().filter_map(|name| self.admin_groups.get(name).copied()).collect()
+    }
+
     /// Which links `path` may use: by its own groups where it names any, else by its LSP's.
     pub fn affinities(&self, lsp: &LspSettings, path: &LspPath) -> Affinities {
-        let bits = |names: &BTreeSet<Name>| -> AdminGroups {
-            names.iter().filter_map(|name| self.admin_groups.get(name).copied()).collect()
-        };
+        let bits = |names| self.admin_group_bits(names);
         Affinities {
             include_any: bits(path.include.as_ref().unwrap_or(&lsp.include)),
             exclude_any: bits(path.exclude.as_ref().unwrap_or(&lsp.exclude)),
