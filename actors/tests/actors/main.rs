@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod head_end;
+mod pce;
 mod session;
 mod store;
 mod support;
