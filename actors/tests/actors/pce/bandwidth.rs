@@ -12,12 +12,13 @@ fn reply_books_until_no_report_follows() {
     run(async {
         let (bench, mut client) = Bench::with_client("report-timeout 20").await;
         assert_eq!(client.route_for(path(1, 60).request()).await, "SABT");
-        assert_eq!(client.route_for(path(2, 60).request()).await, "");
+        assert_eq!(client.route_for(path(2, 60).request()).await, "SBAT");
+        assert_eq!(client.route_for(path(3, 60).request()).await, "");
         pass(19).await;
         assert_eq!(bench.booked("AB").await, 60.0);
         pass(1).await;
         assert_eq!(bench.booked("AB").await, 0.0);
-        assert_eq!(bench.metric("pcepd_pce_timeouts_total", &[("timer", "report")]), 1.0);
+        assert_eq!(bench.metric("pcepd_pce_timeouts_total", &[("timer", "report")]), 2.0);
     });
 }
 

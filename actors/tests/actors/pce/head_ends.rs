@@ -62,7 +62,7 @@ fn reno_gets_its_two_paths_and_keeps_them_through_a_local_repair() {
         let paths = pce.paths().await;
         assert_eq!(metrics(&paths), [Some(40), Some(60)]);
         assert!(paths.iter().all(|path| path.delegated && path.state.is_up() && !path.pending));
-        assert_eq!(paths[0].ero.to_string(), "10.202.5.199 10.0.5.185 10.0.7.223 10.101.4.224");
+        assert_eq!(paths[0].ero.to_string(), "10.202.5.199, 10.0.5.185, 10.0.7.223, 10.101.4.224");
 
         for up in [false, true] {
             let edit = |topology: &mut te::Topology, link| topology.set_up(link, up);

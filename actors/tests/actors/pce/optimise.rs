@@ -3,14 +3,15 @@
 use actors::pce::Progress;
 use pcep::{ErrorCode, PcepError};
 
-use super::bench::{Bench, Client, path};
+use super::bench::{Bench, Client, Path, path};
 use crate::support::run;
 
-/// Two paths that fill the shortest route, and could be disjoint.
+/// Four paths that fill the shortest route.
 async fn crowded() -> (Bench, Client) {
     let (bench, mut client) = Bench::with_client("").await;
-    client.tell(path(1, 50).on("SABT")).await;
-    client.tell(path(2, 50).on("SABT")).await;
+    for id in 1..=4 {
+        client.tell(path(id, 25).on("SABT")).await;
+    }
     (bench, client)
 }
 
@@ -26,7 +27,7 @@ fn preview_moves_nothing_and_apply_makes_one_move_at_a_time() {
         assert!(bench.pce.preview_optimisation().await.is_err());
         for planned in plan.moves {
             let route: String = planned.to.iter().map(ToString::to_string).collect();
-            assert_eq!(client.obey(&path(planned.plsp_id.get(), 50)).await, route);
+            assert_eq!(client.obey(&path(planned.plsp_id.get(), 25)).await, route);
         }
         assert_eq!(bench.pce.optimisation().await.unwrap().unwrap().progress, Progress::Applied);
         let occupancy = bench.pce.occupancy().await.unwrap();
@@ -51,8 +52,8 @@ fn plan_is_abandoned_when_its_room_has_been_taken_since_the_preview() {
     run(async {
         let (bench, mut client) = crowded().await;
         bench.pce.preview_optimisation().await.unwrap();
-        for (id, link) in [(3, "SB"), (4, "AT")] {
-            client.tell(super::bench::Path { ends: link, ..path(id, 60).kept() }.on(link)).await;
+        for (id, link) in [(5, "SB"), (6, "AT")] {
+            client.tell(Path { ends: link, ..path(id, 80).kept() }.on(link)).await;
         }
         assert_eq!(bench.pce.apply_optimisation().await.unwrap().progress, Progress::Abandoned);
         client.hears_nothing().await;

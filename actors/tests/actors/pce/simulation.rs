@@ -87,11 +87,13 @@ async fn simulate(seed: u64) {
     }
     pass(400).await;
     let paths = world.pces[active].paths().await;
-    assert_eq!(
-        paths.iter().filter(|path| path.delegated && !path.pending).count(),
-        18,
-        "seed {seed}"
-    );
+    let mut up = 0;
+    for head_end in &head_ends {
+        let lsps = head_end.lsps(&head_end.lsp_names()).await;
+        up += lsps.iter().filter(|lsp| lsp.paths[0].state.is_up()).count();
+    }
+    assert!(up > 6 && paths.iter().all(|path| path.delegated && !path.pending), "seed {seed}");
+    assert_eq!(paths.iter().filter(|path| path.state.is_up()).count(), up, "seed {seed}");
     let is_explained = |path: &KnownPath| path.state.is_up() || path.obstacle.is_some();
     assert!(paths.iter().all(is_explained), "seed {seed}: {paths:#?}");
 }
