@@ -3,6 +3,7 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 
+use actors::pce::Occupancy;
 use anyhow::Result;
 use pcep::OperState;
 use serde::Serialize;
@@ -90,6 +91,12 @@ impl Survey {
         Ok(Self { topology, bookings: router.dataplane.bookings().await?, usage })
     }
 
+    /// What a PCE knows, which is not where traffic flows.
+    pub(super) fn of_pce(Occupancy { topology, bookings, paths, .. }: &Occupancy) -> Self {
+        let usage = paths.iter().map(|&paths| Usage { paths: paths as u32, ..Usage::default() });
+        Self { topology: topology.clone(), bookings: bookings.clone(), usage: usage.collect() }
+    }
+
     pub(crate) fn link(&self, id: LinkId) -> Link {
         let link = self.topology.link(id);
         Link {
@@ -138,7 +145,13 @@ pub(crate) struct Links {
 impl View for Links {
     fn draw(&self, page: &mut Page) {
         page.title(format_args!("Network Links ({} data plane)", self.dataplane));
-        let rows = self.links.iter().map(|link| {
+        Self::draw_table(&self.links, page);
+    }
+}
+
+impl Links {
+    pub(super) fn draw_table(links: &[Link], page: &mut Page) {
+        let rows = links.iter().map(|link| {
             let is_draining = link.graceful_shutdown && link.state == State::Up;
             row![
                 link.from_name,
@@ -155,6 +168,6 @@ impl View for Links {
         let headings =
             ["From", "To", "State", "IGP", "TE", "Booked/Max Mbps", "Paths", "Groups", "SRLGs"];
         page.table(headings.map(|heading| (heading, 6)), rows);
-        page.line(format_args!("Links : {}", self.links.len()));
+        page.line(format_args!("Links : {}", links.len()));
     }
 }

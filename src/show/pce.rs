@@ -1,4 +1,4 @@
-//! `show router pcep pce status`.
+//! `show router pcep pce status` and `peer`.
 
 use std::net::IpAddr;
 
@@ -6,9 +6,9 @@ use actors::pce::{HeadEndStatus, PathCounts, PceStatus, SyncState};
 use actors::session::{PeerCounts, Role};
 use serde::Serialize;
 
-use super::page::row;
+use super::page::{Columns, row};
 use super::pcc::Speaker;
-use super::peer::Session;
+use super::peer::{Session, draw_statistics};
 use super::value::{Seconds, State, or};
 use super::{Page, View};
 
@@ -19,6 +19,9 @@ pub(crate) struct Status {
     port: u16,
     overloaded: bool,
     paths: PathCounts,
+    stranded_paths: usize,
+    due_paths: usize,
+    reoptimisation_in_seconds: Option<Seconds>,
     peers: Vec<HeadEnd>,
 }
 
@@ -30,6 +33,7 @@ pub(crate) struct HeadEnd {
     sync_state: &'static str,
     state_timeout_in_seconds: Option<Seconds>,
     paths: PathCounts,
+    pending_requests: usize,
     session: Option<Session>,
     statistics: PeerCounts,
 }
@@ -41,6 +45,9 @@ impl Status {
             port: status.settings.port,
             overloaded: status.overloaded,
             paths: status.paths,
+            stranded_paths: status.stranded,
+            due_paths: status.due,
+            reoptimisation_in_seconds: status.next_reoptimisation.map(Into::into),
             peers: status.peers.iter().map(HeadEnd::new).collect(),
         }
     }
@@ -58,9 +65,28 @@ impl HeadEnd {
             },
             state_timeout_in_seconds: status.state_timeout.map(Into::into),
             paths: status.paths,
+            pending_requests: status.requests,
             session: status.session.as_ref().map(Session::new),
             statistics: status.counts.clone(),
         }
+    }
+
+    fn draw_detail(&self, page: &mut Page) {
+        page.columns(Columns { left_label: 22, right: 40, right_label: 24 });
+        page.field("IP Address", self.address);
+        page.pair(("Oper Status", self.oper_state), ("Sync State", self.sync_state));
+        self.session.iter().for_each(|session| session.draw(page));
+        page.pair(
+            ("Session Setup Count", self.statistics.setups),
+            ("Session Setup Fail Count", self.statistics.setup_failures),
+        );
+        page.pair(
+            ("Reported Paths", self.paths.reported),
+            ("Delegated Paths", self.paths.delegated),
+        );
+        page.field("Pending Requests", self.pending_requests);
+        page.optional("State Timeout In", self.state_timeout_in_seconds);
+        draw_statistics(&self.statistics, page);
     }
 }
 
@@ -78,11 +104,49 @@ impl View for Status {
             ("Reported Paths", self.paths.reported),
             ("Delegated Paths", self.paths.delegated),
         );
+        page.pair(("Stranded Paths", self.stranded_paths), ("Due Paths", self.due_paths));
+        page.optional("Reoptimisation In", self.reoptimisation_in_seconds);
         page.section("PCEP Path Computation Element (PCE) Peer Info");
         let rows = self.peers.iter().map(|peer| match &peer.session {
             Some(session) => row![session.remote, peer.sync_state, session.timers()],
             None => row![peer.address, peer.sync_state, "Not-Applicable/Not-Applicable"],
         });
         page.table([("Peer", 27), ("Sync State", 23), ("Oper Keepalive/Oper DeadTimer", 0)], rows);
+    }
+}
+
+#[derive(Serialize)]
+pub(crate) struct HeadEnds {
+    peers: Vec<HeadEnd>,
+    #[serde(skip)]
+    detail: bool,
+}
+
+impl HeadEnds {
+    pub(crate) fn new(peers: &[HeadEndStatus], detail: bool) -> Self {
+        Self { peers: peers.iter().map(HeadEnd::new).collect(), detail }
+    }
+}
+
+impl View for HeadEnds {
+    fn draw(&self, page: &mut Page) {
+        page.title("PCEP Path Computation Element (PCE) Peer Info");
+        if self.detail {
+            return self.peers.iter().for_each(|peer| peer.draw_detail(page));
+        }
+        let rows = self.peers.iter().map(|peer| {
+            let PathCounts { reported, up, delegated, .. } = peer.paths;
+            row![peer.address, peer.oper_state, peer.sync_state, reported, up, delegated]
+        });
+        let columns = [
+            ("Peer", 22),
+            ("State", 8),
+            ("Sync State", 18),
+            ("Paths", 8),
+            ("Up", 8),
+            ("Delegated", 0),
+        ];
+        page.table(columns, rows);
+        page.line(format_args!("Peers : {}", self.peers.len()));
     }
 }

@@ -49,6 +49,17 @@ impl Session {
         }
     }
 
+    /// What a head-end's Open said, and how long ago.
+    pub(super) fn draw(&self, page: &mut Page) {
+        page.field("Peer Capabilities", or(joined(&self.capabilities, " "), "(Not Specified)"));
+        page.field("Speaker ID", or(self.speaker_id.as_ref(), "(Undefined)"));
+        page.field("Session Establish Time", self.up_seconds);
+        page.pair(
+            ("Oper Keepalive", format_args!("{} seconds", self.keepalive_seconds)),
+            ("Oper DeadTimer", format_args!("{} seconds", self.dead_timer_seconds)),
+        );
+    }
+
     /// `Oper Keepalive/Oper DeadTimer`.
     pub(super) fn timers(&self) -> String {
         format!("{}/{}", self.keepalive_seconds, self.dead_timer_seconds)

@@ -46,6 +46,7 @@ pub struct PlannedMove {
     /// Its name.
     pub name: Option<Name>,
     /// What it takes along.
+    #[serde(rename = "bandwidth_bps")]
     pub bandwidth: Bandwidth,
     /// The routers that it passes before the move.
     pub from: Vec<Name>,

@@ -67,8 +67,10 @@ pub struct KnownPath {
     /// Whether it has been sent a path and has not yet confirmed it.
     pub pending: bool,
     /// What it holds.
+    #[serde(rename = "bandwidth_bps")]
     pub bandwidth: Bandwidth,
     /// What it should hold.
+    #[serde(rename = "requested_bandwidth_bps")]
     pub requested_bandwidth: Bandwidth,
     /// How it pre-empts and is pre-empted.
     pub priorities: Priorities,
