@@ -6,6 +6,7 @@ mod fleet;
 mod http;
 mod lab;
 mod offline;
+mod pce;
 mod run;
 mod show;
 mod support;

@@ -29,6 +29,9 @@ impl Machine {
         };
         let is_current = self.topology.as_ref().is_some_and(|it| Arc::ptr_eq(it, &topology));
         outcomes.into_iter().for_each(|outcome| self.on_outcome(now, outcome, is_current));
+        for waiting in computing {
+            self.finish_work(waiting).into_iter().for_each(|cause| self.schedule(waiting, cause));
+        }
     }
 
     fn on_outcome(
@@ -44,6 +47,11 @@ impl Machine {
         }
         for ((key, verdict), cause) in verdicts.into_iter().zip(causes) {
             match cause {
+                Some(_) if is_whole && is_current && matches!(verdict, Verdict::Stay) => {
+                    if !broken {
+                        self.unstrand(key);
+                    }
+                }
                 Some(cause) if is_whole => self.commit(now, (key, cause), verdict, is_current),
                 Some(cause) => self.schedule(key, cause),
                 None => {}
@@ -83,7 +91,6 @@ impl Machine {
         }
         match verdict {
             Verdict::Go(found) if self.still_fits(key, &found) => self.grant(now, key, &found),
-            Verdict::Stay if is_current => self.unstrand(key),
             Verdict::Nowhere(why) if is_current => self.deny(now, key, cause, why.into()),
             _ => self.schedule(key, cause),
         }

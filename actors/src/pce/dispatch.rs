@@ -92,15 +92,21 @@ impl Machine {
         due: (PathKey, Cause),
         group: &Membership,
     ) -> Option<Job> {
+        let keys = self.paths.members(&group.group).to_vec();
+        let mut records = keys.iter().filter_map(|key| self.paths.get(*key));
+        if records.any(|record| matches!(record.work, Work::Computing(_))) {
+            // The group is in this batch already, so the path waits for that to be over.
+            self.set_work(due.0, Some(due.1));
+            return None;
+        }
         let (mut members, mut improve) = (Vec::new(), false);
-        for key in self.paths.members(&group.group).to_vec() {
+        for key in keys {
             let Some(record) = self.paths.get(key) else { continue };
             let cause = match record.work {
                 _ if record.membership.as_ref().is_some_and(|it| it.inconsistent) => continue,
                 _ if key == due.0 => due.1,
                 Work::Due(cause) => cause,
-                Work::Idle => Cause::Check,
-                Work::Computing(_) => continue,
+                _ => Cause::Check,
             };
             let wanted = match self.may_move(now, key, cause) {
                 true => self.wanted(now, key, cause),

@@ -87,7 +87,7 @@ impl Machine {
         let (peer, stateful) = (link.peer, link.agreed.stateful);
         self.peers.arrive(now, link, self.settings.peer_series_limit);
         if self.overloaded {
-            self.peers.send(peer, Notification::from(Notice::Overloaded { seconds: None }));
+            self.reject_requests(peer, Vec::new());
         }
         if !stateful {
             self.on_synchronised(now, peer);
@@ -173,8 +173,9 @@ impl Machine {
             false => info!("the PCE leaves overload"),
         }
         for peer in self.peers.present() {
+            let unanswered = self.withdraw_requests(peer);
             match overloaded {
-                true => self.reject_requests(peer, Vec::new()),
+                true => self.reject_requests(peer, unanswered),
                 false => self.peers.send(peer, Notification::from(Notice::OverloadCleared)),
             }
             self.take_up_delegations(now, peer);

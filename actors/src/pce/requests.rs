@@ -8,6 +8,7 @@ use tokio::time::Instant;
 use tracing::debug;
 use units::SetupType;
 
+use super::database::keys;
 use super::groups::Admission;
 use super::intent::Intent;
 use super::machine::Machine;
@@ -86,13 +87,16 @@ impl Machine {
         }
     }
 
-    /// Signals overload, and lists `rejected` and all other requests that will not be answered.
-    pub(super) fn reject_requests(&mut self, peer: IpAddr, mut rejected: Vec<Rp>) {
-        let Some(session) = self.peers.session_mut(peer) else { return };
-        for id in std::mem::take(&mut session.requests).into_values() {
-            let asked = self.paths.edit(PathKey { peer, id }, |record| record.request.take());
-            rejected.extend(asked.map(|asked| plain(&asked.rp)));
-        }
+    /// Gives up the requests of a head-end that have not been answered.
+    pub(super) fn withdraw_requests(&mut self, peer: IpAddr) -> Vec<Rp> {
+        self.peers.session_mut(peer).into_iter().for_each(|session| session.requests.clear());
+        let asking = keys(self.paths.of(peer), |record| record.request.is_some());
+        let take = |key| self.paths.edit(key, |record| record.request.take());
+        asking.into_iter().filter_map(take).map(|asked| plain(&asked.rp)).collect()
+    }
+
+    /// Signals overload, and lists the requests that will not be answered (RFC 5440, 7.14).
+    pub(super) fn reject_requests(&mut self, peer: IpAddr, rejected: Vec<Rp>) {
         self.metrics.requests_refused.increment(rejected.len() as u64);
         let mut parts = rejected.chunks(RPS_PER_NOTIFICATION);
         for requests in [parts.next().unwrap_or_default()].into_iter().chain(parts) {
