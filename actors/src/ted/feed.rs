@@ -7,14 +7,10 @@ use tracing::{info, warn};
 
 use super::ledger::{Entry, View};
 use super::{Source, SourceState, Ted};
-use crate::workers::Workers;
 
-#[derive(Clone)]
 pub(super) struct Feed {
     ted: Ted,
-    workers: Workers,
     source: Source,
-    epoch: u64,
 }
 
 impl From<Adverts> for View {
@@ -26,17 +22,13 @@ impl From<Adverts> for View {
 
 impl Feed {
     /// Takes over from any earlier feed of `source`, whose view stands until this one delivers.
-    pub(super) fn open(ted: Ted, workers: Workers, source: Source, epoch: u64) -> Self {
-        ted.ledger.send_modify(|ledger| {
-            let entry = ledger.entry(source);
-            (entry.epoch, entry.last_error) = (epoch, None);
+    pub(super) fn open(ted: Ted, source: Source) -> Self {
+        let feed = Self { ted, source };
+        feed.note(|entry| {
+            entry.last_error = None;
             entry.enter(SourceState::Down);
         });
-        Self { ted, workers, source, epoch }
-    }
-
-    pub(super) fn workers(&self) -> &Workers {
-        &self.workers
+        feed
     }
 
     /// The source has answered, and its view is to follow.
@@ -47,11 +39,8 @@ impl Feed {
     /// The source is gone, and its view stands.
     pub(super) fn lost(&self, why: impl Display) {
         self.complain(why);
-        let mut was_up = false;
-        self.note(|entry| {
-            was_up = entry.is_up();
-            entry.enter(SourceState::Down);
-        });
+        let was_up = self.is_up();
+        self.note(|entry| entry.enter(SourceState::Down));
         if was_up {
             warn!("the topology from {} is stale", self.source);
             // The other sources now come before it.
@@ -78,28 +67,23 @@ impl Feed {
         before.is_some_and(|before| before.links_missing_from(topology).next().is_some())
     }
 
-    /// Replaces the source's view with one that a worker makes, and says whether it is now up.
-    pub(super) async fn deliver(&self, view: impl FnOnce() -> View + Send + 'static) -> bool {
-        let Self { ted, source, epoch, .. } = self.clone();
-        let job = move || {
-            let (view, mut is_up) = (view(), false);
-            ted.revise(|ledger| {
-                let Some(was_up) = ledger.fed(source, epoch).map(|it| it.is_up()) else { return };
-                ledger.deliver(source, view);
-                is_up = ledger.entry(source).is_up();
-                match (was_up, is_up) {
-                    (false, true) => info!("the topology from {source} is up to date"),
-                    (true, false) => warn!("{source} knows no router, so its topology is stale"),
-                    _ => {}
-                }
-            });
-            is_up
-        };
-        self.workers.run(job).await.unwrap_or(false)
+    /// Replaces the source's view.
+    pub(super) fn deliver(&self, view: View) {
+        let (source, was_up) = (self.source, self.is_up());
+        self.ted.revise(|ledger| ledger.deliver(source, view));
+        match (was_up, self.is_up()) {
+            (false, true) => info!("the topology from {source} is up to date"),
+            (true, false) => warn!("{source} knows no router, so its topology is stale"),
+            _ => {}
+        }
+    }
+
+    /// Whether the database has taken its last view as whole.
+    pub(super) fn is_up(&self) -> bool {
+        self.ted.ledger.borrow().is_up(self.source)
     }
 
     fn note(&self, change: impl FnOnce(&mut Entry)) {
-        let note = |ledger: &mut super::Ledger| ledger.fed(self.source, self.epoch).map(change);
-        self.ted.ledger.send_if_modified(|ledger| note(ledger).is_some());
+        self.ted.ledger.send_modify(|ledger| change(ledger.entry(self.source)));
     }
 }

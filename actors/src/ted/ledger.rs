@@ -21,8 +21,6 @@ pub(super) struct View {
 pub(super) struct Ledger(BTreeMap<Source, Entry>);
 
 pub(super) struct Entry {
-    /// Names the source's present feed, so that late news from an earlier one is dropped.
-    pub(super) epoch: u64,
     state: SourceState,
     since: Instant,
     /// The last that was whole.
@@ -36,7 +34,6 @@ pub(super) struct Entry {
 impl Ledger {
     pub(super) fn entry(&mut self, source: Source) -> &mut Entry {
         self.0.entry(source).or_insert_with(|| Entry {
-            epoch: 0,
             state: SourceState::Down,
             since: Instant::now(),
             topology: None,
@@ -46,9 +43,8 @@ impl Ledger {
         })
     }
 
-    /// The entry of a source that is configured, if `epoch` is that of its present feed.
-    pub(super) fn fed(&mut self, source: Source, epoch: u64) -> Option<&mut Entry> {
-        self.0.get_mut(&source).filter(|it| it.epoch == epoch && it.state != SourceState::Removed)
+    pub(super) fn is_up(&self, source: Source) -> bool {
+        self.0.get(&source).is_some_and(Entry::is_up)
     }
 
     /// Replaces a source's view. A live source that knows no router has lost its own source, as a
@@ -132,7 +128,7 @@ impl Entry {
         }
     }
 
-    pub(super) fn is_up(&self) -> bool {
+    fn is_up(&self) -> bool {
         self.state == SourceState::Up
     }
 

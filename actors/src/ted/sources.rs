@@ -13,7 +13,6 @@ use super::feed::Feed;
 use super::{Attach, Source, Ted, UnixSockets, bgp, frr, gauges};
 use crate::metrics::Metrics;
 use crate::session::{Dial, Tcp};
-use crate::workers::Workers;
 
 /// What the live sources need from the process that they run in.
 #[derive(Clone)]
@@ -21,8 +20,6 @@ use crate::workers::Workers;
 pub struct Surroundings {
     /// The database that they feed.
     pub ted: Ted,
-    /// Where their topologies are put together.
-    pub workers: Workers,
     /// Where their series go.
     pub metrics: Metrics,
     /// How they reach BGP neighbours.
@@ -35,9 +32,9 @@ pub struct Surroundings {
 
 impl Surroundings {
     /// With real sockets, and a random seed.
-    pub fn new(ted: Ted, workers: Workers, metrics: Metrics) -> Self {
+    pub fn new(ted: Ted, metrics: Metrics) -> Self {
         let (dial, attach) = (Arc::new(Tcp), Arc::new(UnixSockets));
-        Self { ted, workers, metrics, dial, attach, seed: fastrand::u64(..) }
+        Self { ted, metrics, dial, attach, seed: fastrand::u64(..) }
     }
 }
 
@@ -46,10 +43,11 @@ impl Surroundings {
 pub struct Sources(Addr<Supervisor>);
 
 impl Sources {
-    /// Starts with no source, on this thread.
+    /// Starts with no source. Topologies are put together on this thread, which takes a large one
+    /// long enough that it should have no other work.
     pub fn start(surroundings: Surroundings) -> Self {
         actix::spawn(gauges::follow(surroundings.ted.clone(), surroundings.metrics.clone()));
-        Self(Supervisor { surroundings, running: BTreeMap::new(), epoch: 0 }.start())
+        Self(Supervisor { surroundings, running: BTreeMap::new() }.start())
     }
 
     /// Applies whatever differs from the last configuration.
@@ -78,7 +76,6 @@ enum Terms {
 struct Supervisor {
     surroundings: Surroundings,
     running: BTreeMap<Source, Running>,
-    epoch: u64,
 }
 
 struct Running {
@@ -96,10 +93,9 @@ impl Running {
 
 impl Supervisor {
     fn launch(&mut self, source: Source, terms: Terms) {
-        let Surroundings { ted, workers, metrics, dial, attach, seed } = self.surroundings.clone();
+        let Surroundings { ted, metrics, dial, attach, seed } = self.surroundings.clone();
         let earlier = self.running.remove(&source).map(|it| it.stop(Notification::RECONFIGURED));
-        self.epoch += 1;
-        let feed = Feed::open(ted, workers, source, self.epoch);
+        let feed = Feed::open(ted, source);
         let (stop, stopped) = oneshot::channel();
         let task = match terms.clone() {
             Terms::Bgp(terms) => {
@@ -114,6 +110,7 @@ impl Supervisor {
             }
             Terms::Frr(terms) => actix::spawn(async move {
                 tokio::select! {
+                    biased;
                     _ = stopped => {}
                     () = frr::run(&terms, &feed, &*attach) => {}
                 }

@@ -15,11 +15,11 @@ const MAX_SIZE: usize = 64 << 20;
 #[derive(Clone, Debug, Default)]
 pub struct Rib {
     /// By the type and the bytes of the NLRI, so that their order is not that of their arrival.
-    routes: BTreeMap<(u16, Box<[u8]>), Arc<Route>>,
+    routes: BTreeMap<(u16, Box<[u8]>), Route>,
     size: usize,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Route {
     pub(crate) object: Object,
     pub(crate) attribute: Arc<Attribute>,
@@ -54,10 +54,10 @@ impl Rib {
         for (kind, value) in update.announced {
             let Some(object) = read((kind, value)) else { continue };
             let key = (kind, value.into());
-            let last = self.remove(&key).map(|route| route.attribute.clone());
+            let last = self.remove(&key).map(|route| route.attribute);
             let attribute = attribute.clone().or(last).unwrap_or_default();
             self.size += value.len() + attribute.size;
-            self.routes.insert(key, Arc::new(Route { object, attribute }));
+            self.routes.insert(key, Route { object, attribute });
         }
         if self.size > MAX_SIZE {
             return Err(Notification::TOO_MANY_ROUTES);
@@ -71,10 +71,10 @@ impl Rib {
     }
 
     pub(crate) fn routes(&self) -> impl Iterator<Item = &Route> {
-        self.routes.values().map(Arc::as_ref)
+        self.routes.values()
     }
 
-    fn remove(&mut self, key: &(u16, Box<[u8]>)) -> Option<Arc<Route>> {
+    fn remove(&mut self, key: &(u16, Box<[u8]>)) -> Option<Route> {
         let route = self.routes.remove(key)?;
         self.size -= key.1.len() + route.attribute.size;
         Some(route)

@@ -147,13 +147,13 @@ impl Neighbour {
             self.resets.increment(matches!(heard, Err(Ending::Sent(_))).into());
             let outcome = heard.and_then(|()| machine.on_time(now));
             for event in machine.take_events() {
-                self.carry_out(event, &mut machine).await;
+                self.carry_out(event, &mut machine);
             }
             outcome?;
         }
     }
 
-    async fn carry_out(&self, event: Event, machine: &mut Machine) {
+    fn carry_out(&self, event: Event, machine: &mut Machine) {
         match event {
             Event::Established => {
                 info!("session with BGP-LS neighbor {} is up", self.terms.target.remote.ip());
@@ -171,8 +171,8 @@ impl Neighbour {
                 }
             }
             Event::Settled => {
-                let rib = machine.rib.clone();
-                machine.synchronised = self.feed.deliver(move || rib.adverts().into()).await;
+                self.feed.deliver(machine.rib.adverts().into());
+                machine.synchronised = self.feed.is_up();
             }
         }
     }

@@ -70,13 +70,6 @@ struct Attributes {
     admin_group: Option<u32>,
     max_link_bandwidth: Option<f32>,
     max_resv_link_bandwidth: Option<f32>,
-    #[serde(default)]
-    srlgs: Vec<Srlg>,
-}
-
-#[derive(Deserialize)]
-struct Srlg {
-    srlg: u32,
 }
 
 #[derive(Deserialize)]
@@ -171,7 +164,7 @@ impl Edge {
             bandwidth: given.max_link_bandwidth.and_then(Bandwidth::from_wire),
             reservable: given.max_resv_link_bandwidth.and_then(Bandwidth::from_wire),
             admin_groups: AdminGroups(given.admin_group.unwrap_or_default()),
-            srlgs: given.srlgs.iter().map(|each| each.srlg).collect(),
+            srlgs: Vec::new(),
         };
         let sids = self.segment_routing.iter();
         let sids = sids.filter_map(|sid| Some((flags(&sid.flags)?, Label::new(sid.adj_sid)?)));

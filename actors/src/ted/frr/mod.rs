@@ -8,7 +8,6 @@ use std::ffi::OsStr;
 use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Duration;
 
 use config::{FrrDaemon, Igp};
@@ -24,6 +23,7 @@ const POLL: Duration = Duration::from_millis(500);
 
 /// A daemon answers on its one thread, so it is left alone for this many times what that took.
 const REST_FACTOR: u32 = 10;
+const LONGEST_REST: Duration = Duration::from_secs(5);
 
 /// A daemon that has just been reached may have just started. Its database counts as whole when it
 /// has not changed for a while: a long one if it lacks links that we hold, since isisd may sit on
@@ -62,34 +62,34 @@ pub(super) async fn run(terms: &Terms, feed: &Feed, attach: &dyn Attach) {
 
 async fn follow(terms: &Terms, feed: &Feed, attach: &dyn Attach) -> io::Result<Infallible> {
     let mut vty = Vty::open(attach, &terms.socket).await?;
-    let (reached_at, mut synchronised) = (Instant::now(), false);
-    let mut last: Option<Arc<[u8]>> = None;
+    let (reached_at, mut last_answer) = (Instant::now(), None);
     // A view that the database has not had yet, and when it may.
     let mut held: Option<(View, Instant)> = None;
     loop {
         let asked_at = Instant::now();
-        let answer = Arc::from(vty.ask(terms.command).await?);
-        let rest = POLL.max(asked_at.elapsed() * REST_FACTOR);
-        if last.as_ref() != Some(&answer) {
-            let view = read(feed, Arc::clone(&answer)).await?;
-            if last.replace(answer).is_none() {
+        let answer = vty.ask(terms.command).await?;
+        let rest = POLL.max(asked_at.elapsed() * REST_FACTOR).min(LONGEST_REST);
+        if last_answer.as_ref() != Some(&answer) {
+            let view = View::from(database::read(&answer).map_err(io::Error::other)?);
+            if last_answer.replace(answer).is_none() {
                 feed.reached();
             }
-            let quiet = match synchronised {
-                true => Duration::ZERO,
-                false if feed.would_withdraw(&view.topology) => QUIET_BEFORE_WITHDRAWING,
-                false => QUIET,
-            };
-            held = Some((view, (asked_at + quiet).min(reached_at + LONGEST_WAIT)));
+            let until = (asked_at + quiet_period(feed, &view)).min(reached_at + LONGEST_WAIT);
+            held = Some((view, until));
         }
         if let Some((view, _)) = held.take_if(|(_, until)| *until <= asked_at) {
-            synchronised = feed.deliver(|| view).await;
+            feed.deliver(view);
         }
         sleep(rest).await;
     }
 }
 
-async fn read(feed: &Feed, answer: Arc<[u8]>) -> io::Result<View> {
-    let view = feed.workers().run(move || database::read(&answer).map(View::from)).await;
-    view.ok_or(io::ErrorKind::Interrupted)?.map_err(io::Error::other)
+fn quiet_period(feed: &Feed, view: &View) -> Duration {
+    if feed.is_up() {
+        Duration::ZERO
+    } else if feed.would_withdraw(&view.topology) {
+        QUIET_BEFORE_WITHDRAWING
+    } else {
+        QUIET
+    }
 }

@@ -14,7 +14,6 @@ use std::time::Duration;
 use actors::metrics::Metrics;
 use actors::session::Stream;
 use actors::ted::{Attach, Attaching, Source, SourceStatus, Sources, Surroundings, Ted};
-use actors::workers::Workers;
 use te::Topology;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::time::timeout;
@@ -34,7 +33,7 @@ impl Bench {
     fn new(file: Option<Topology>) -> Self {
         let (ted, metrics) = (Ted::new(file), Metrics::default());
         let (switchboard, frr) = (Switchboard::default(), Frr::default());
-        let mut surroundings = Surroundings::new(ted.clone(), Workers::inline(), metrics.clone());
+        let mut surroundings = Surroundings::new(ted.clone(), metrics.clone());
         surroundings.dial = Arc::new(switchboard.clone());
         (surroundings.attach, surroundings.seed) = (Arc::new(frr.clone()), 1);
         Self { ted, sources: Sources::start(surroundings), metrics, switchboard, frr }
