@@ -10,7 +10,9 @@ mod network;
 mod pcc;
 mod pce;
 mod rsvp;
+mod saving;
 mod system;
+mod te_database;
 
 use std::path::PathBuf;
 use std::pin::Pin;
@@ -30,6 +32,7 @@ fn all() -> impl Iterator<Item = Command> {
         pce::commands,
         mpls::commands,
         rsvp::commands,
+        te_database::commands,
         network::commands,
         lab::commands,
         admin::commands,

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use actix::Arbiter;
 use actors::pcc::{HeadEnd, LspStatus, Memory, PccMetrics, Refusal, Surroundings};
 use actors::pce::Pce;
-use actors::ted::Ted;
+use actors::ted::{self, Sources, Ted};
 use anyhow::{Context, Result};
 use config::Config;
 use tokio::sync::{Mutex, MutexGuard, oneshot, watch};
@@ -27,13 +27,15 @@ pub(crate) struct Router {
     pub(crate) head_end: HeadEnd,
     pub(crate) pce: Pce,
     pub(crate) ted: Ted,
+    sources: Sources,
     pub(crate) dataplane: Dataplane,
     running: watch::Sender<Arc<Config>>,
     editing: Mutex<()>,
 }
 
 impl Router {
-    /// Starts a router with no configuration. Its head-end and its PCE get a thread each.
+    /// Starts a router with no configuration. Its head-end, its PCE and its topology's sources get
+    /// a thread each.
     pub(crate) async fn start(
         name: Option<&'static str>,
         ted: Ted,
@@ -54,10 +56,13 @@ impl Router {
                 anyhow::Ok((HeadEnd::start(surroundings), dataplane))
             })
             .await??;
+        let start_sources =
+            |(ted, _, metrics)| Sources::start(ted::Surroundings::new(ted, metrics));
+        let sources = on_new_thread(name, shared.clone(), start_sources).await?;
         let start_pce = |(ted, workers, metrics)| Pce::start(ted, workers, &metrics);
         let pce = on_new_thread(name, shared, start_pce).await?;
         let (running, editing) = Default::default();
-        Ok(Self { name, head_end, pce, ted, dataplane, running, editing })
+        Ok(Self { name, head_end, pce, ted, sources, dataplane, running, editing })
     }
 
     /// The running configuration.
@@ -99,13 +104,14 @@ impl Router {
 
     /// Sends Close to every peer.
     pub(crate) async fn close(&self) {
-        tokio::join!(self.head_end.close(), self.pce.close());
+        tokio::join!(self.head_end.close(), self.pce.close(), self.sources.stop());
     }
 
     async fn apply(&self, config: &Arc<Config>) -> Result<()> {
         // The PCE goes first: it may fail to listen, and then no LSP has been touched.
         self.pce.configure(config.clone()).await?;
         self.dataplane.configure(&self.config(), config);
+        self.sources.configure(config).await;
         Ok(self.head_end.configure(config.clone()).await?)
     }
 }

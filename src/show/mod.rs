@@ -20,6 +20,7 @@ pub(crate) mod requests;
 mod route;
 pub(crate) mod rsvp;
 pub(crate) mod system;
+mod te_database;
 mod value;
 
 use anyhow::Result;
