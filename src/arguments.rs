@@ -29,6 +29,17 @@ pub(crate) enum Command {
         /// The file, or - for standard input.
         file: PathBuf,
     },
+    /// Print the script that completes these commands and flags in a shell.
+    Completions {
+        /// The shell.
+        shell: clap_complete::Shell,
+    },
+    /// Write the manual pages, one for the program and one for each command.
+    #[command(hide = true)]
+    Manual {
+        /// The folder to put them in.
+        folder: PathBuf,
+    },
 }
 
 #[derive(Args)]

@@ -15,6 +15,7 @@ mod fleet;
 mod http;
 mod lab;
 mod log;
+mod manual;
 mod router;
 mod run;
 mod service;
@@ -39,6 +40,8 @@ fn main() -> ExitCode {
         Command::Decode { file } => {
             decode::run(&file, &mut io::stdout().lock()).map(succeeded).map_err(Into::into)
         }
+        Command::Completions { shell } => manual::print_completions(shell).map(succeeded),
+        Command::Manual { folder } => manual::write_pages(&folder).map(succeeded),
     };
     result.unwrap_or_else(|error| {
         if is_closed_pipe(&error) {
