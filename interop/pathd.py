@@ -92,4 +92,21 @@ def pathd_gets_a_path_delegates_it_and_follows_an_update(lab: Lab) -> None:
     pair.expect_received(PcRep=1, Update=1)
 
 
-CHECKS = [pathd_gets_a_path_delegates_it_and_follows_an_update]
+def pathd_takes_an_initiated_lsp(lab: Lab) -> None:
+    pair = Pair(lab)
+    pair.expect_report(1, {"delegate"}, SOUTH)
+    for line in f"head-end {RENO}", f"to {R223}", "setup-type sr-te", "no shutdown":
+        pair.pce.cli(f"/configure router pcep pce initiated-lsp ordered {line}")
+    pair.expect_report(2, {"delegate", "created"}, SOUTH[:-1])
+    expect(sorted(pair.candidates()), [("computed", "Local"), ("ordered", "PCEP")], "its paths")
+    pair.pce.cli("tools perform network link R199 R185 down")
+    pair.expect_report(2, {"delegate", "created"}, NORTH[:-1])
+
+    for line in "initiated-lsp ordered shutdown", "no initiated-lsp ordered":
+        pair.pce.cli(f"/configure router pcep pce {line}")
+    wait_for(pair.candidates, [("computed", "Local")], "pathd's paths after the deletion")
+    wait_for(lambda: pair.pce.metric("pcepd_pce_paths"), 1, "the paths that the PCE knows")
+    pair.expect_received(Initiate=2)
+
+
+CHECKS = [pathd_gets_a_path_delegates_it_and_follows_an_update, pathd_takes_an_initiated_lsp]
