@@ -5,6 +5,7 @@
 mod head_end;
 mod pce;
 mod session;
+mod simulation;
 mod store;
 mod support;
 mod ted;

@@ -163,7 +163,7 @@ impl Script {
 
 /// Such as `report 1 active D srp 7`: the PLSP-ID, the state, the flags that are set, the SRP-ID
 /// and the LSP error code.
-fn gist(message: &Message) -> String {
+pub(crate) fn gist(message: &Message) -> String {
     let mut text = String::new();
     let mut add = |word: Option<String>| word.iter().for_each(|it| write!(text, " {it}").unwrap());
     let srp = |id: SrpId| (id != SrpId::NONE).then(|| format!("srp {id}"));
@@ -193,6 +193,15 @@ fn gist(message: &Message) -> String {
         }
         Message::Notification(it) if it[0].notices == [Notice::CancelledByPcc] => {
             add(Some("cancel".into()));
+        }
+        Message::Update(updates) => {
+            let Update { srp, lsp, ero, .. } = &updates[0];
+            add(Some(format!("update {} srp {} [{ero}]", lsp.plsp_id, srp.id)));
+            add(lsp.delegate.then(|| "D".into()));
+        }
+        Message::Reply(replies) => {
+            add(Some(format!("reply {}", replies[0].rp.id)));
+            add(replies[0].path().map(|ero| format!("[{ero}]")));
         }
         Message::Close(reason) => add(Some(format!("close {}", u8::from(*reason)))),
         other => add(Some(format!("{other:?}"))),
