@@ -1,5 +1,7 @@
 //! Finds an LSP's actor without asking another actor.
 
+use std::sync::Arc;
+
 use actix::Addr;
 use dashmap::DashMap;
 use pcep::PlspId;
@@ -12,10 +14,11 @@ use super::lsp::Lsp;
 /// One writer and a few readers need no more, and a fleet has thousands of directories.
 const SHARDS: usize = 2;
 
-/// The LSPs of one head-end. Only its manager writes here.
+/// The LSPs of one head-end. Only its manager writes here. Each address is shared, since a clone
+/// of one allocates.
 pub(super) struct Directory {
-    by_name: DashMap<Name, Addr<Lsp>>,
-    by_path: DashMap<PlspId, Addr<Lsp>, FxBuildHasher>,
+    by_name: DashMap<Name, Arc<Addr<Lsp>>>,
+    by_path: DashMap<PlspId, Arc<Addr<Lsp>>, FxBuildHasher>,
 }
 
 impl Directory {
@@ -26,7 +29,7 @@ impl Directory {
         }
     }
 
-    pub(super) fn insert(&self, spec: &LspSpec, lsp: &Addr<Lsp>) {
+    pub(super) fn insert(&self, spec: &LspSpec, lsp: &Arc<Addr<Lsp>>) {
         self.by_name.insert(spec.identity.name.clone(), lsp.clone());
         for path in &spec.paths {
             self.by_path.insert(path.plsp_id, lsp.clone());
@@ -40,12 +43,12 @@ impl Directory {
         }
     }
 
-    pub(super) fn remove(&self, spec: &LspSpec) -> Option<Addr<Lsp>> {
+    pub(super) fn remove(&self, spec: &LspSpec) -> Option<Arc<Addr<Lsp>>> {
         self.remove_paths(spec);
         self.by_name.remove(&spec.identity.name).map(|(_, lsp)| lsp)
     }
 
-    pub(super) fn named(&self, name: &Name) -> Option<Addr<Lsp>> {
+    pub(super) fn named(&self, name: &Name) -> Option<Arc<Addr<Lsp>>> {
         self.by_name.get(name).map(|lsp| lsp.clone())
     }
 
@@ -64,7 +67,7 @@ impl Directory {
     }
 
     /// In the order of their names, so that a run can be repeated.
-    pub(super) fn all(&self) -> Vec<Addr<Lsp>> {
+    pub(super) fn all(&self) -> Vec<Arc<Addr<Lsp>>> {
         self.names().iter().filter_map(|name| self.named(name)).collect()
     }
 }

@@ -252,7 +252,7 @@ impl HeadEnd {
         answers && self.coordinator.connected()
     }
 
-    fn actor(&self, name: &Name) -> Result<Addr<lsp::Lsp>, Refusal> {
+    fn actor(&self, name: &Name) -> Result<Arc<Addr<lsp::Lsp>>, Refusal> {
         self.directory.named(name).ok_or_else(|| Refusal::NoSuchLsp(name.clone()))
     }
 }

@@ -70,7 +70,7 @@ impl LspManager {
     }
 
     fn start_lsp(&self, spec: Arc<LspSpec>, first: Event) {
-        let lsp = Lsp::new(spec.clone(), self.neighbours.clone()).start();
+        let lsp = Arc::new(Lsp::new(spec.clone(), self.neighbours.clone()).start());
         lsp.do_send(first);
         self.directory.insert(&spec, &lsp);
     }

@@ -68,6 +68,21 @@ impl Mpls {
         }
     }
 
+    /// Has LSPs that differ only in name share their settings. Where there are very many, most
+    /// are one of a few kinds to each destination.
+    pub(crate) fn share_alike_lsps(&mut self) {
+        const KINDS: usize = 8;
+        let mut by_destination = BTreeMap::<_, Vec<Arc<Lsp>>>::new();
+        for lsp in self.lsps.values_mut() {
+            let kinds = by_destination.entry(lsp.to).or_default();
+            match kinds.iter().find(|kind| *kind == lsp) {
+                Some(kind) => *lsp = kind.clone(),
+                None if kinds.len() < KINDS => kinds.push(lsp.clone()),
+                None => {}
+            }
+        }
+    }
+
     /// The multipliers of an LSP's auto-bandwidth: its own, else the inherited ones.
     pub fn multipliers(&self, auto_bandwidth: &AutoBandwidth) -> Multipliers {
         auto_bandwidth.multipliers.unwrap_or(self.auto_bandwidth_multipliers)
