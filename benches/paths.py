@@ -7,7 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import networkx as nx  # type: ignore[import-untyped]
+import networkx as nx
+
 import te_bench
 
 Search = Callable[[Any, int, int], tuple[int, list[int]]]

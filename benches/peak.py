@@ -5,8 +5,9 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from scipy import optimize, sparse
+
 import te_bench
-from scipy import optimize, sparse  # type: ignore[import-untyped]
 
 
 def lower_bound(report: Any) -> float:
