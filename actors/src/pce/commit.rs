@@ -46,12 +46,10 @@ impl Machine {
             self.object_to_overlap(verdicts.iter().map(|(key, _)| *key));
         }
         for ((key, verdict), cause) in verdicts.into_iter().zip(causes) {
+            let stays = is_whole && is_current && matches!(verdict, Verdict::Stay);
             match cause {
-                Some(_) if is_whole && is_current && matches!(verdict, Verdict::Stay) => {
-                    if !broken {
-                        self.unstrand(key);
-                    }
-                }
+                Some(_) if stays && broken => {}
+                Some(_) if stays => self.unstrand(key),
                 Some(cause) if is_whole => self.commit(now, (key, cause), verdict, is_current),
                 Some(cause) => self.schedule(key, cause),
                 None => {}
