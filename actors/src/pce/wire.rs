@@ -10,7 +10,7 @@ use super::batch::Found;
 use super::intent::Intent;
 use super::record::Asked;
 
-/// The computed values have B clear: a head-end would take them for new bounds otherwise.
+/// Each computed value goes back with the flags that it was asked for with, as SR OS sends it.
 pub(super) fn reply(asked: &Asked, intent: &Intent, found: &Found) -> Reply {
     let mut metrics = vec![cost(intent, found)];
     for Metric { kind, bound, computed, .. } in asked.metrics.iter().copied() {
@@ -21,7 +21,7 @@ pub(super) fn reply(asked: &Asked, intent: &Intent, found: &Found) -> Reply {
             None => continue,
         };
         if metrics.iter().all(|given| given.kind != kind) {
-            metrics.push(Metric::computed(kind, value));
+            metrics.push(Metric { kind, value, bound, computed });
         }
     }
     Reply {
