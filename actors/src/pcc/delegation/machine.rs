@@ -9,7 +9,7 @@ use pcep::{Decoded, Message, PlspId, Srp};
 use rustc_hash::FxHashSet;
 use tokio::time::Instant;
 use tracing::{info, warn};
-use units::Name;
+use units::{Name, SetupType};
 
 use super::entry::{Entry, Orphans};
 use super::peer::{Overload, Pce, Pces, Standing};
@@ -181,6 +181,13 @@ impl Machine {
         let address = link.peer;
         self.disconnect(now, address);
         let Some(pce) = self.pces.get_mut(address).filter(|pce| pce.enabled) else { return };
+        for lacking in [SetupType::RsvpTe, SetupType::SrTe] {
+            if !link.agreed.supports(lacking) {
+                warn!(
+                    "PCE {address} does not support {lacking}: such paths wait for one that does"
+                );
+            }
+        }
         pce.link = Some(link);
         self.regain(now, address);
         self.synchronise(address);

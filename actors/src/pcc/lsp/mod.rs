@@ -2,8 +2,10 @@
 
 mod auto_bandwidth;
 mod history;
+mod lsp_ids;
 mod machine;
 mod mbb;
+mod news;
 mod path;
 mod reconfigure;
 mod report;

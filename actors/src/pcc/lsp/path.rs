@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use pcep::ErrorCode;
 use tokio::time::Instant;
-use units::{Bandwidth, LspId};
+use units::LspId;
 
-use super::auto_bandwidth::Sampler;
 use super::history::Fact;
+use super::lsp_ids::LspIds;
 use super::machine::Action;
 use super::mbb::Wanted;
 use super::status::Clock;
@@ -116,32 +116,6 @@ impl fmt::Display for Source {
     }
 }
 
-/// The LSP-IDs of one path: those that leave its lane's number when divided by [`Self::LANES`].
-/// However often one path is signalled, it never meets the ID of another.
-pub(super) struct LspIds {
-    pub(super) lane: u16,
-    latest: u16,
-}
-
-impl LspIds {
-    const LANES: u16 = 16;
-
-    /// Goes on from an ID of an earlier run, if that is one of this lane.
-    pub(super) fn resume(&mut self, id: LspId) -> Option<LspId> {
-        self.latest = Some(id.0).filter(|id| id % Self::LANES == self.lane)?;
-        Some(id)
-    }
-
-    pub(super) fn next(&mut self, in_use: LspId) -> LspId {
-        loop {
-            self.latest = self.latest.wrapping_add(Self::LANES);
-            if self.latest != 0 && self.latest != in_use.0 {
-                return LspId(self.latest);
-            }
-        }
-    }
-}
-
 impl Path {
     pub(super) fn new(now: Instant, spec: Arc<PathSpec>, lane: u16) -> Self {
         Self {
@@ -149,7 +123,7 @@ impl Path {
             spec,
             current: None,
             lsp_id: LspId(0),
-            lsp_ids: LspIds { lane, latest: lane },
+            lsp_ids: LspIds::in_lane(lane),
             work: Work::Idle,
             wanted: Wanted::default(),
             delegate: None,
@@ -371,66 +345,5 @@ impl Path {
         self.abort(step);
         self.tear_down(Failure::AdminDown, step);
         step.then(Action::Pce(ToPce::Removed(self.spec.plsp_id, order)));
-    }
-
-    pub(super) fn on_turn(&mut self) {
-        if matches!(self.work, Work::Queued) {
-            self.work = Work::Granted;
-        }
-    }
-
-    pub(super) fn on_delegated(&mut self, pce: Option<IpAddr>, step: &mut Step<'_>) {
-        // News of a delegation that we have since withdrawn is stale.
-        if pce != self.delegate && self.is_offered(&step.lsp.spec) {
-            self.delegate = pce;
-            self.drop_waiting_update(step);
-            step.note(&self.spec, pce.map_or(Fact::Undelegated, Fact::Delegated));
-        }
-    }
-
-    /// The LSP has entered or left fallback, so its paths have a different source, and the
-    /// failures of the last one no longer count.
-    pub(super) fn on_fallback(&mut self, step: &mut Step<'_>) {
-        step.note(&self.spec, Fact::Fallback(step.lsp.in_fallback()));
-        if matches!(self.work, Work::Computing { .. } | Work::Retrying { .. } | Work::GaveUp) {
-            self.abort(step);
-            self.failures = 0;
-        }
-        self.return_from_fallback(step);
-    }
-
-    /// A PCE-computed path asks the PCE again. A PCE-controlled one is delegated as it stands.
-    pub(super) fn return_from_fallback(&mut self, step: &Step<'_>) {
-        let improvised = self.is_from(Source::Fallback);
-        if improvised && !step.lsp.in_fallback() && !step.lsp.spec.is_controlled() {
-            self.wanted.insert(MbbKind::FallbackReturn);
-        }
-    }
-
-    pub(super) fn on_primary_moved(&mut self, step: &mut Step<'_>) {
-        if self.avoids_primary(&step.lsp.spec) && self.current.is_some() {
-            self.want(MbbKind::DelayedRetry, step);
-        }
-    }
-
-    /// Whether `srlg` has effect: it has none where a PCE chooses the hops.
-    pub(super) fn avoids_primary(&self, lsp: &LspSpec) -> bool {
-        self.spec.srlg && lsp.method == config::PathComputation::LocalCspf && !lsp.is_controlled()
-    }
-
-    pub(super) fn on_sample(
-        &mut self,
-        sampler: &mut Sampler,
-        sample: Bandwidth,
-        step: &mut Step<'_>,
-    ) {
-        let Some(reserved) = self.current.as_ref().map(|up| up.plan.constraints.bandwidth) else {
-            return;
-        };
-        let adjusted = sampler.adjust(step.now, sample, reserved);
-        if let Some(bandwidth) = adjusted.filter(|_| self.spec.adaptive) {
-            self.intent.bandwidth = bandwidth;
-            self.want(MbbKind::AutoBandwidth, step);
-        }
     }
 }

@@ -19,7 +19,7 @@ fn reply_has_the_shortest_path_with_its_metrics_and_lsp() {
         assert_eq!(route(reply.path().unwrap()), "SABT");
         assert_eq!((reply.rp.id, reply.lsp), (RequestId(7), Some(wanted.lsp())));
         assert_eq!(reply.attributes.value(MetricKind::Igp), Some(30.0));
-        assert_eq!(reply.attributes.value(MetricKind::Hops), Some(3.0));
+        assert!(reply.attributes.metrics.contains(&Metric::bound(MetricKind::Hops, 3.0)));
         assert_eq!(reply.attributes.bandwidth, Some(Bandwidth::from_mbps(10)));
     });
 }
