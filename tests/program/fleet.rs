@@ -14,7 +14,7 @@ fn a_fleet_brings_up_every_lsp_stirs_them_and_sums_up() {
     let arguments: Vec<_> = line.split(' ').chain(["--topology", TOPOLOGY]).chain(DOORS).collect();
     let summary = Home::new(&[]).pcepd(&arguments).succeeded();
     assert_has(&summary, "Ready               20 of 20");
-    assert_has(&summary, "Errors              none");
+    assert_has(&summary, "Unanswered          0\n");
     assert!(!summary.contains("LSPs replaced       0\n"), "{summary}");
     pce.await_metric("pcepd_session_setups_total{role=\"pce\"", 20);
 }
