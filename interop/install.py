@@ -98,10 +98,8 @@ def the_unit_is_sound_and_its_commands_work(lab: Lab) -> None:
     expect(service.wait(PATIENCE), 0, "the exit status after SIGTERM")
 
 
-def cargo_install(lab: Lab, *source: str | Path) -> None:
+def cargo_install(lab: Lab, target: str | Path, *source: str | Path) -> None:
     host = Host(lab, "cargo")
-    # The checkout's own build has compiled the dependencies already.
-    target = os.environ.get("CARGO_TARGET_DIR", CHECKOUT / "target")
     flags = os.environ.get("CARGO_INSTALL_FLAGS", "").split()
     # /run may not allow programs.
     root = Path(lab.enter_context(TemporaryDirectory()))
@@ -112,12 +110,14 @@ def cargo_install(lab: Lab, *source: str | Path) -> None:
 
 
 def cargo_installs_from_the_path(lab: Lab) -> None:
-    cargo_install(lab, "--path", CHECKOUT)
+    cargo_install(lab, os.environ.get("CARGO_TARGET_DIR", CHECKOUT / "target"), "--path", CHECKOUT)
 
 
 def cargo_installs_from_a_git_url(lab: Lab) -> None:
     commit = run("git", "-C", CHECKOUT, "rev-parse", "HEAD").strip()
-    cargo_install(lab, "--git", CHECKOUT.as_uri(), "--rev", commit, "pcepd")
+    # In a folder with an earlier build, cargo takes the crates of any commit for up to date.
+    target = lab.enter_context(TemporaryDirectory())
+    cargo_install(lab, target, "--git", CHECKOUT.as_uri(), "--rev", commit, "pcepd")
 
 
 if __name__ == "__main__":
