@@ -155,7 +155,7 @@ impl Path {
     }
 
     /// Up, on hops that `source` chose.
-    fn is_from(&self, source: Source) -> bool {
+    pub(super) fn is_from(&self, source: Source) -> bool {
         self.current.as_ref().is_some_and(|instance| instance.source == source)
     }
 
