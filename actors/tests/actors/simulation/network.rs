@@ -15,6 +15,8 @@ pub(super) struct Watched {
     up: BTreeMap<(Tunnel, Serial), Name>,
     has_been_up: BTreeSet<(Tunnel, Serial)>,
     released: BTreeSet<(Tunnel, Serial)>,
+    /// Those that came up in this step. The head-end may give one up before it hears so.
+    pub(super) fresh: BTreeSet<(Tunnel, Serial)>,
     carrying: BTreeMap<Tunnel, Serial>,
     /// The paths that the head-end took down, with no other instance of them up.
     pub(super) dropped: Vec<Name>,
@@ -30,7 +32,7 @@ impl Watched {
         if self.carrying.get(&tunnel) == Some(&serial) {
             self.violations.push(format!("{path} was released with the traffic on it"));
         }
-        if self.up.values().all(|other| *other != path) {
+        if !self.fresh.contains(&(tunnel, serial)) && self.up.values().all(|other| *other != path) {
             self.dropped.push(path);
         }
     }
@@ -92,7 +94,9 @@ impl Handler<Signal> for Relay {
         match signal {
             Signal::Up(serial, _) if !watched.released.contains(&(self.tunnel, serial)) => {
                 watched.up.insert((self.tunnel, serial), self.path.clone());
-                watched.has_been_up.insert((self.tunnel, serial));
+                if watched.has_been_up.insert((self.tunnel, serial)) {
+                    watched.fresh.insert((self.tunnel, serial));
+                }
             }
             Signal::Down(serial, _) => drop(watched.up.remove(&(self.tunnel, serial))),
             _ => {}

@@ -148,6 +148,7 @@ impl World {
         }
         let mut watched = self.watched.borrow_mut();
         assert_eq!(watched.violations, [""; 0]);
+        watched.fresh.clear();
         for path in watched.dropped.drain(..).filter(steps::must_stay_up) {
             let ordered = ids.get(&path).is_some_and(|id| torn_down.contains(id));
             assert!(ordered, "{path} was dropped before a new instance was up");
