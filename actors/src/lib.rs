@@ -5,6 +5,7 @@
 
 mod alarm;
 mod explicit;
+pub mod keyring;
 pub mod metrics;
 pub mod network;
 pub mod pcc;

@@ -41,8 +41,9 @@ pub use self::memory::Memory;
 pub use self::messages::{Instance, PathState, Plan};
 pub use self::metrics::PccMetrics;
 pub use self::spec::{Constraints, Groups, Identity, LspSpec, Mode, Origin, PathSpec, Role};
+use crate::keyring::Keyring;
 use crate::network::Network;
-use crate::session::{Dial, Tcp};
+use crate::session::{Connector, Dial, Tcp};
 use crate::ted::Ted;
 use crate::workers::Workers;
 
@@ -59,6 +60,8 @@ pub struct Surroundings {
     pub metrics: Arc<PccMetrics>,
     /// How it reaches its PCEs.
     pub dial: Arc<dyn Dial>,
+    /// Its certificates and keys.
+    pub keyring: Keyring,
     /// The seed of its jitter.
     pub seed: u64,
     /// Where it keeps what a restart must not lose, if anywhere.
@@ -66,7 +69,7 @@ pub struct Surroundings {
 }
 
 impl Surroundings {
-    /// With real TCP, a random seed, and no memory.
+    /// With real TCP, a random seed, no keys and no memory.
     pub fn new(ted: Ted, network: Network, workers: Workers, metrics: Arc<PccMetrics>) -> Self {
         Self {
             ted,
@@ -74,6 +77,7 @@ impl Surroundings {
             workers,
             metrics,
             dial: Arc::new(Tcp),
+            keyring: Keyring::default(),
             seed: fastrand::u64(..),
             memory: None,
         }
@@ -130,7 +134,8 @@ pub struct HeadEnd {
 impl HeadEnd {
     /// Starts a head-end with no configuration, with all its actors on this thread.
     pub fn start(surroundings: Surroundings) -> Self {
-        let Surroundings { ted, network, workers, metrics, dial, seed, memory } = surroundings;
+        let Surroundings { ted, network, workers, metrics, dial, keyring, seed, memory } =
+            surroundings;
         let directory = Arc::new(Directory::new());
         let coordinator = MbbCoordinator::new(directory.clone(), metrics.clone()).start();
         let manager_ctx = Context::new();
@@ -138,7 +143,7 @@ impl HeadEnd {
         let restoring = memory.iter().flat_map(Memory::paths_to_restore).collect();
         let delegation = Delegation::create(|ctx| {
             Delegation::new(
-                (dial, seed),
+                (Connector { dial, keyring }, seed),
                 restoring,
                 directory.clone(),
                 manager.clone(),

@@ -1,11 +1,11 @@
 //! The session's actor: it connects, and moves bytes and time through the [`Machine`].
 
+use std::mem;
 use std::net::IpAddr;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{self, Poll};
 use std::time::Duration;
-use std::{io, mem};
 
 use actix::{Actor, ActorContext, ActorFuture, Addr, AsyncContext, Context};
 use pcep::{Decoded, Open};
@@ -15,11 +15,13 @@ use tokio::time::{Instant, Sleep};
 use tokio_util::sync::PollSemaphore;
 use tracing::{debug, info, warn};
 
+use super::approach::Attempt;
+use super::backlog::Backlog;
 use super::backoff::{Backoff, STEADY};
 use super::buffers::Buffered;
 use super::link::Outbox;
 use super::machine::{Event, Machine};
-use super::{CONNECT_TIMER, Connection, Dial, Dialling, Ends, MAX_UNSENT, Target};
+use super::{Approach, Connection, Connector, Ends, Protection, Ticket};
 use super::{Credit, Ending, Epoch, Link, PeerStats, SessionEvent, Speaker, Terms};
 use crate::metrics::Share;
 
@@ -43,8 +45,8 @@ pub(crate) struct Session {
 }
 
 pub(super) struct Dialler {
-    dial: Arc<dyn Dial>,
-    pub(super) target: Option<Target>,
+    connector: Connector,
+    pub(super) target: Option<Approach>,
     backoff: Backoff,
 }
 
@@ -54,16 +56,16 @@ pub(super) enum State {
     BackingOff {
         until: Instant,
     },
-    Connecting {
-        attempt: Dialling,
-        until: Instant,
-    },
+    Connecting(Attempt),
     Connected(Box<Connected>),
 }
 
 pub(super) struct Connected {
     pub(super) epoch: Epoch,
     ends: Ends,
+    protection: Protection,
+    ticket: Option<Ticket>,
+    backlog: Backlog,
     pub(super) wire: Buffered,
     pub(super) machine: Machine,
     up_since: Option<Instant>,
@@ -76,9 +78,9 @@ impl Session {
         peer: IpAddr,
         terms: Terms,
         stats: Arc<PeerStats>,
-        (dial, seed): (Arc<dyn Dial>, u64),
+        (connector, seed): (Connector, u64),
     ) -> Addr<Self> {
-        let dialler = Dialler { dial, target: None, backoff: Backoff::new(seed) };
+        let dialler = Dialler { connector, target: None, backoff: Backoff::new(seed) };
         Self { dialler: Some(dialler), ..Self::idle(speaker, peer, terms, stats) }.start()
     }
 
@@ -117,14 +119,11 @@ impl Session {
             let before = mem::discriminant(&self.state);
             match &mut self.state {
                 State::Idle => return,
-                State::BackingOff { until } if *until <= now => self.connect(now),
+                State::BackingOff { until } if *until <= now => self.connect(),
                 State::BackingOff { .. } => {}
-                State::Connecting { attempt, until } => match attempt.as_mut().poll(cx) {
+                State::Connecting(attempt) => match attempt.as_mut().poll(cx) {
                     Poll::Ready(Ok(connection)) => self.connected(now, connection),
-                    Poll::Ready(Err(error)) => self.cannot_connect(now, &error),
-                    Poll::Pending if *until <= now => {
-                        self.cannot_connect(now, &io::ErrorKind::TimedOut.into());
-                    }
+                    Poll::Ready(Err(why)) => self.ended(now, self.speaker.next_epoch(), None, why),
                     Poll::Pending => {}
                 },
                 State::Connected(_) => self.exchange(now, ctx, cx),
@@ -138,8 +137,8 @@ impl Session {
     /// The timer is moved only when it must ring sooner, since most messages put a deadline off.
     fn poll_timer(&mut self, now: Instant, cx: &mut task::Context<'_>) -> Poll<()> {
         let deadline = match &self.state {
-            State::Idle => None,
-            State::BackingOff { until } | State::Connecting { until, .. } => Some(*until),
+            State::Idle | State::Connecting(_) => None,
+            State::BackingOff { until } => Some(*until),
             State::Connected(connected) => connected.machine.deadline(),
         };
         let Some(deadline) = deadline else { return Poll::Pending };
@@ -149,25 +148,21 @@ impl Session {
         self.timer.as_mut().poll(cx)
     }
 
-    fn connect(&mut self, now: Instant) {
-        let dialler = self.dialler.as_ref();
-        self.state = match dialler.and_then(|it| Some(it.dial.dial(it.target.as_ref()?))) {
-            Some(attempt) => State::Connecting { attempt, until: now + CONNECT_TIMER },
-            None => State::Idle,
-        };
+    fn connect(&mut self) {
+        let attempt =
+            |it: &Dialler| Some(it.connector.attempt(it.target.clone()?, self.stats.clone()));
+        self.state = self.dialler.as_ref().and_then(attempt).map_or(State::Idle, State::Connecting);
     }
 
-    fn cannot_connect(&mut self, now: Instant, error: &io::Error) {
-        let why = Ending::Transport(format!("cannot connect: {error}").into());
-        self.ended(now, self.speaker.next_epoch(), None, why);
-    }
-
-    fn connected(&mut self, now: Instant, Connection { stream, ends }: Connection) {
+    fn connected(&mut self, now: Instant, connection: Connection) {
+        let Connection { stream, ends, protection, ticket } = connection;
         let epoch = self.speaker.next_epoch();
         let outbox = Outbox::new(self.peer, self.terms.code_points);
         let machine = Machine::new(now, self.speaker.role, self.terms, epoch.0 as u8, outbox);
         let wire = Buffered::new(stream);
-        let connected = Connected { epoch, ends, wire, machine, up_since: None };
+        let backlog = Backlog::new(self.speaker.backlogs.clone());
+        let connected =
+            Connected { epoch, ends, protection, ticket, backlog, wire, machine, up_since: None };
         self.state = State::Connected(Box::new(connected));
     }
 
@@ -178,10 +173,9 @@ impl Session {
             connected.machine.on_time(now);
             connected.queue_own(&self.stats);
             if let Poll::Ready(Err(error)) = connected.wire.poll_write(cx) {
-                connected.machine.end(broken(&error));
-            } else if connected.wire.unsent.len() > MAX_UNSENT {
-                connected.machine.end(Ending::Local("it does not read what we send"));
+                connected.machine.end(Ending::broken(&error));
             }
+            connected.keep_to_limits(&self.stats, cx);
         }
         self.pass_on(now, credit, ctx);
     }
@@ -197,7 +191,7 @@ impl Session {
         match wire.poll_read(cx) {
             Poll::Pending => return None,
             Poll::Ready(Ok(())) => machine.on_bytes(now, &mut wire.received),
-            Poll::Ready(Err(error)) => machine.end(broken(&error)),
+            Poll::Ready(Err(error)) => machine.end(Ending::broken(&error)),
         }
         self.stats.received(&mem::take(&mut machine.heard));
         // There may be more, and the other sessions of this thread go first.
@@ -225,7 +219,7 @@ impl Session {
         {
             connected.queue_own(&self.stats);
             self.ended(now, epoch, connected.up_since, why);
-            self.farewell = Some(actix::spawn(connected.wire.close()));
+            self.farewell = Some(actix::spawn(connected.wire.leave(connected.ticket)));
             if self.dialler.is_none() {
                 ctx.stop();
             }
@@ -234,8 +228,10 @@ impl Session {
 
     fn came_up(&mut self, now: Instant, open: Open, ctx: &mut Context<Self>) {
         let State::Connected(connected) = &mut self.state else { return };
-        info!("session with {} {} is up", self.speaker.role.peer(), self.peer);
+        let (kind, peer) = (self.speaker.role.peer(), self.peer);
+        info!("session with {kind} {peer} is up{}", connected.protection.remarks());
         (connected.up_since, self.logged) = (Some(now), None);
+        connected.ticket = None;
         self.stats.setups.add(1);
         self.up.set(true);
         self.speaker.owner.do_send(SessionEvent::Up(Box::new(Link {
@@ -243,6 +239,7 @@ impl Session {
             epoch: connected.epoch,
             agreed: self.speaker.role.capabilities().shared_with(&open.capabilities),
             ends: connected.ends,
+            protection: connected.protection,
             open,
             since: now,
             outbox: Outbox::new(self.peer, connected.machine.terms.code_points),
@@ -285,7 +282,7 @@ impl Session {
         // The PCE must see the old session end before it will take a new one.
         let closing = self.farewell.as_ref().is_some_and(|farewell| !farewell.is_finished());
         if !(closing && matches!(self.state, State::BackingOff { .. })) {
-            self.connect(now);
+            self.connect();
         }
     }
 }
@@ -299,13 +296,20 @@ impl Connected {
             self.wire.queue(batch.bytes);
         }
     }
-}
 
-fn broken(error: &io::Error) -> Ending {
-    Ending::Transport(match error.kind() {
-        io::ErrorKind::UnexpectedEof => "it closed the connection".into(),
-        _ => format!("the connection failed: {error}").into(),
-    })
+    fn keep_to_limits(&mut self, stats: &PeerStats, cx: &mut task::Context<'_>) {
+        self.backlog.set(self.wire.unsent.len());
+        if self.backlog.is_too_long() {
+            stats.role.slow_readers.increment(1);
+            // Its last words would wait behind all that.
+            self.wire.unsent = Default::default();
+            self.machine.end(Ending::Transport("it does not read what we send".into()));
+        } else if let Some(ticket) = self.ticket.as_mut().filter(|_| !self.machine.is_up())
+            && let Poll::Ready(why) = Pin::new(ticket).poll(cx)
+        {
+            self.machine.end(why);
+        }
+    }
 }
 
 /// Polls the session whenever its actor wakes. That is after the mailbox, so all the messages

@@ -9,7 +9,7 @@ use std::time::Duration;
 use bytes::{Buf, BytesMut};
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, ReadBuf};
 
-use super::Stream;
+use super::{Stream, Ticket};
 
 /// The most that one read takes. It lands on the stack, so an idle session holds no buffer.
 const READ_SIZE: usize = 16 * 1024;
@@ -73,6 +73,15 @@ impl Buffered {
             tokio::io::copy(&mut self.stream, &mut tokio::io::sink()).await
         };
         let _ = tokio::time::timeout(LINGER, farewell).await;
+    }
+
+    /// A connection with a `ticket` counts as a handshake until it has gone, and goes when told.
+    pub(super) async fn leave(self, ticket: Option<Ticket>) {
+        tokio::select! {
+            biased;
+            () = self.close() => {}
+            Some(_) = async { Some(ticket?.await) } => {}
+        }
     }
 }
 

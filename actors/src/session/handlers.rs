@@ -7,7 +7,7 @@ use tokio::time::Instant;
 
 use super::actor::{Session, State};
 use super::link::Outbox;
-use super::{Ending, Epoch, Target, Terms};
+use super::{Approach, Ending, Epoch, Terms};
 
 /// What a [`Link`] has to send, and perhaps a reason to end the session afterwards.
 #[derive(Message)]
@@ -39,7 +39,7 @@ impl Handler<Transmit> for Session {
 #[rtype("()")]
 pub(crate) struct Reconfigure {
     pub(crate) terms: Terms,
-    pub(crate) target: Option<Target>,
+    pub(crate) target: Option<Approach>,
 }
 
 impl Handler<Reconfigure> for Session {

@@ -12,7 +12,7 @@ use tracing::{Level, debug, enabled, error};
 use super::actor::Session;
 use super::handlers::Transmit;
 use super::stats::Counts;
-use super::{Ending, Ends, Epoch};
+use super::{Ending, Ends, Epoch, Protection};
 
 /// The owner's end of a session. What it sends is encoded at once, and leaves when it is flushed
 /// or dropped. Sending has no other effect, so a state machine may hold one.
@@ -22,6 +22,7 @@ pub(crate) struct Link {
     /// What both sides can do, with the peer's limits.
     pub(crate) agreed: Capabilities,
     pub(super) ends: Ends,
+    pub(super) protection: Protection,
     pub(super) open: Open,
     pub(super) since: Instant,
     pub(super) outbox: Outbox,
@@ -35,6 +36,8 @@ pub(crate) struct Link {
 pub struct SessionStatus {
     /// The addresses and ports of its connection.
     pub ends: Ends,
+    /// What guards that connection.
+    pub protection: Protection,
     /// The peer's timers and capabilities.
     pub open: Open,
     /// How long it has been up.
@@ -65,7 +68,12 @@ impl Link {
     }
 
     pub(crate) fn status(&self, now: Instant) -> SessionStatus {
-        SessionStatus { ends: self.ends, open: self.open.clone(), age: now - self.since }
+        SessionStatus {
+            ends: self.ends,
+            protection: self.protection,
+            open: self.open.clone(),
+            age: now - self.since,
+        }
     }
 }
 

@@ -5,6 +5,7 @@
 //! for a second Open are not needed.
 
 use std::collections::VecDeque;
+use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -50,6 +51,9 @@ pub(crate) enum Ending {
     RefusedByPeer(ErrorCode),
     #[error("we sent it error {0}")]
     Refused(ErrorCode),
+    /// With our reason, which the error's own text would not give.
+    #[error("{1}, so we sent it error {kind}/{value}", kind = .0.kind, value = .0.value)]
+    Denied(ErrorCode, Arc<str>),
     #[error("it sent a malformed message: {0}")]
     Malformed(Fault),
     #[error("its dead timer ran out: nothing came for {} s", .0.as_secs())]
@@ -62,11 +66,18 @@ pub(crate) enum Ending {
 }
 
 impl Ending {
+    pub(super) fn broken(error: &io::Error) -> Self {
+        Self::Transport(match error.kind() {
+            io::ErrorKind::UnexpectedEof => "it closed the connection".into(),
+            _ => format!("the connection failed: {error}").into(),
+        })
+    }
+
     /// What the peer is told.
-    fn last_words(&self) -> Option<Message> {
+    pub(super) fn last_words(&self) -> Option<Message> {
         match *self {
             Self::Transport(_) | Self::ClosedByPeer(_) | Self::RefusedByPeer(_) => None,
-            Self::Refused(code) => Some(code.into()),
+            Self::Refused(code) | Self::Denied(code, _) => Some(code.into()),
             Self::Malformed(_) => Some(Message::Close(CloseReason::Malformed)),
             Self::DeadTimer(_) => Some(Message::Close(CloseReason::DeadTimer)),
             Self::Closed(reason) => Some(Message::Close(reason)),

@@ -4,11 +4,16 @@
 //! A session tells its owner [`SessionEvent`]s, and the owner answers through a [`Link`].
 
 mod actor;
+mod approach;
+mod backlog;
 pub(crate) mod backoff;
 pub(crate) mod buffers;
 mod handlers;
 mod link;
+mod lobby;
 mod machine;
+mod md5;
+mod start_tls;
 mod stats;
 mod transport;
 
@@ -21,14 +26,22 @@ use pcep::{AssociationType, Capabilities, CodePoints, Decoded, SrCapability};
 use tokio::sync::OwnedSemaphorePermit;
 
 pub(crate) use self::actor::Session;
+pub use self::approach::OUT_OF_BAND_TIMER;
+pub(crate) use self::approach::{Approach, Connector};
+use self::backlog::Backlogs;
 pub(crate) use self::handlers::{Reconfigure, Redial, Stop};
 pub(crate) use self::link::Link;
 pub use self::link::SessionStatus;
+pub(crate) use self::lobby::{Lobby, Ticket};
 pub(crate) use self::machine::Ending;
 pub use self::machine::{KEEP_WAIT, OPEN_WAIT};
+pub use self::md5::Md5Key;
+pub(crate) use self::md5::sign;
+pub(crate) use self::start_tls::Prelude;
 pub use self::stats::{PeerCounts, Traffic};
 pub(crate) use self::stats::{PeerStats, RoleMetrics};
-pub use self::transport::{CONNECT_TIMER, Connection, Dial, Dialling, Ends, Stream, Target, Tcp};
+pub use self::transport::{CONNECT_TIMER, Connection, Dial, Dialling, Ends};
+pub use self::transport::{Protection, Stream, Target, Tcp};
 
 /// Which end of a session we are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,11 +82,6 @@ impl Role {
 /// The deepest label stack that the head-end can push.
 pub const MAX_SID_DEPTH: u8 = 11;
 
-/// The most bytes that may wait for one peer. Reports are never pruned (RFC 8231, 6.1), so a peer
-/// that falls further behind is closed, and synchronises again. It is several times the
-/// synchronisation of a head-end that has all the LSPs it can have.
-const MAX_UNSENT: usize = 64 << 20;
-
 /// The settings of a session.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Terms {
@@ -112,11 +120,12 @@ pub(crate) struct Speaker {
     role: Role,
     owner: Recipient<SessionEvent>,
     epochs: Arc<AtomicU64>,
+    backlogs: Arc<Backlogs>,
 }
 
 impl Speaker {
     pub(crate) fn new(role: Role, owner: Recipient<SessionEvent>) -> Self {
-        Self { role, owner, epochs: Arc::default() }
+        Self { role, owner, epochs: Arc::default(), backlogs: Arc::default() }
     }
 
     fn next_epoch(&self) -> Epoch {

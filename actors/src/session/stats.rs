@@ -41,6 +41,7 @@ pub(crate) struct RoleMetrics {
     /// Sent, then received. A peer's codes that we have no name for count under `None`.
     errors: [BTreeMap<Option<ErrorCode>, Counter>; 2],
     pub(crate) synchronisation_time: Histogram,
+    pub(super) slow_readers: Counter,
 }
 
 const DIRECTIONS: [&str; 2] = ["sent", "received"];
@@ -59,8 +60,19 @@ impl RoleMetrics {
         let help = "How long state synchronisation took: to encode at a PCC, to arrive at a PCE.";
         let synchronisation_time =
             metrics.histogram("pcepd_synchronisation_duration_seconds", help);
-        Arc::new(Self { metrics, errors, synchronisation_time })
+        let slow_readers = refusals(&metrics, "unsent-bytes");
+        Arc::new(Self { metrics, errors, synchronisation_time, slow_readers })
     }
+
+    /// Counts what is turned away for one `reason`.
+    pub(crate) fn refusals(&self, reason: &str) -> Counter {
+        refusals(&self.metrics, reason)
+    }
+}
+
+fn refusals(metrics: &Metrics, reason: &str) -> Counter {
+    let help = "Connections, sessions and paths that a limit or a rule turned away.";
+    metrics.with("reason", reason).counter("pcepd_refusals_total", help)
 }
 
 /// The counters of one peer, across its sessions. Peers with the same label share their series.

@@ -5,8 +5,13 @@ use std::net::{IpAddr, SocketAddr};
 use std::pin::Pin;
 use std::time::Duration;
 
+use config::Prefix;
+use serde::Serialize;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::{TcpSocket, TcpStream};
+use units::Name;
+
+use super::{Md5Key, Ticket, sign};
 
 /// How long an attempt to connect may take (RFC 5440, A).
 pub const CONNECT_TIMER: Duration = Duration::from_secs(60);
@@ -23,6 +28,33 @@ pub struct Connection {
     pub stream: Box<dyn Stream>,
     /// Its two ends.
     pub ends: Ends,
+    pub(crate) protection: Protection,
+    /// A PCE's holds one until its session is up.
+    pub(crate) ticket: Option<Ticket>,
+}
+
+/// What guards a [`Connection`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Protection {
+    /// It runs over TLS.
+    pub tls: bool,
+    /// Its segments are signed with TCP MD5.
+    pub md5: bool,
+    /// A head-end has made it over the management network.
+    pub out_of_band: bool,
+}
+
+impl Protection {
+    /// The end of a line in the log.
+    pub(super) fn remarks(self) -> String {
+        let all = [
+            (self.out_of_band, ", out of band"),
+            (self.tls, ", over TLS"),
+            (self.md5, ", with TCP MD5"),
+        ];
+        all.into_iter().filter_map(|(holds, remark)| holds.then_some(remark)).collect()
+    }
 }
 
 /// The two ends of a [`Connection`].
@@ -40,7 +72,8 @@ impl Connection {
     pub fn new(stream: impl Stream + 'static, local: SocketAddr, remote: SocketAddr) -> Self {
         // A dual-stack socket shows an IPv4 peer as an IPv6 address.
         let plain = |end: SocketAddr| SocketAddr::new(end.ip().to_canonical(), end.port());
-        Self { stream: Box::new(stream), ends: Ends { local: plain(local), remote: plain(remote) } }
+        let ends = Ends { local: plain(local), remote: plain(remote) };
+        Self { stream: Box::new(stream), ends, protection: Protection::default(), ticket: None }
     }
 
     /// A connection over TCP, with each message sent as soon as it is written.
@@ -63,6 +96,10 @@ pub struct Target {
     pub remote: SocketAddr,
     /// Our own address, unless the kernel is to choose.
     pub local: Option<IpAddr>,
+    /// The interface or VRF to keep to.
+    pub device: Option<Name>,
+    /// The key that signs each segment.
+    pub md5: Option<Md5Key>,
 }
 
 /// A connection that is being made.
@@ -79,9 +116,18 @@ pub struct Tcp;
 
 impl Dial for Tcp {
     fn dial(&self, target: &Target) -> Dialling {
-        let Target { remote, local } = *target;
+        let Target { remote, local, device, md5 } = target.clone();
         Box::pin(async move {
             let socket = if remote.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+            if let Some(key) = md5 {
+                sign(&socket, Prefix::host(remote.ip()), Some(&key))?;
+            }
+            // The device goes first, since an address in a VRF cannot be bound from outside it.
+            if let Some(device) = device {
+                socket.bind_device(Some(device.as_bytes())).map_err(|error| {
+                    io::Error::new(error.kind(), format!("device {device}: {error}"))
+                })?;
+            }
             if let Some(local) = local {
                 socket.bind((local, 0).into()).map_err(|error| {
                     io::Error::new(error.kind(), format!("local address {local}: {error}"))

@@ -1,6 +1,6 @@
 //! The session and the gauges that a head-end keeps for one PCE.
 
-use std::net::{IpAddr, SocketAddr};
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use actix::Addr;
@@ -9,7 +9,7 @@ use config::Config;
 use super::peer::Pce;
 use crate::metrics::Share;
 use crate::pcc::PccMetrics;
-use crate::session::{Dial, PeerStats, Reconfigure, Session, Speaker, Target, Terms};
+use crate::session::{Approach, Connector, PeerStats, Reconfigure, Session, Speaker, Terms};
 
 pub(super) struct Contact {
     pub(super) session: Addr<Session>,
@@ -25,7 +25,7 @@ impl Contact {
     pub(super) fn start(
         address: IpAddr,
         speaker: Speaker,
-        dialling: (Arc<dyn Dial>, u64),
+        dialling: (Connector, u64),
         metrics: &PccMetrics,
     ) -> Self {
         let stats = PeerStats::new(&metrics.sessions, address);
@@ -44,15 +44,8 @@ impl Contact {
 
     /// Has the session connect as `config` says, or not at all if the peer is gone or shut down.
     pub(super) fn configure(&self, config: &Config, pcc: &config::Pcc) {
-        let peer = pcc.peers.get(&self.address);
-        let target =
-            peer.filter(|peer| !peer.shutdown && !pcc.speaker.shutdown).map(|peer| Target {
-                remote: SocketAddr::new(self.address, peer.port),
-                local: match self.address {
-                    IpAddr::V4(_) => pcc.speaker.local_address.map(IpAddr::from),
-                    IpAddr::V6(_) => pcc.speaker.local_address_ipv6.map(IpAddr::from),
-                },
-            });
+        let peer = pcc.peers.get(&self.address).filter(|it| !it.shutdown && !pcc.speaker.shutdown);
+        let target = peer.map(|peer| Approach::new(config, pcc, self.address, peer));
         let terms = Terms::new(&pcc.speaker, &config.code_points);
         self.session.do_send(Reconfigure { terms, target });
     }

@@ -33,7 +33,7 @@ use super::manager::{LspManager, Notice};
 use super::messages::ToPce;
 use crate::alarm::{Alarm, Wake};
 use crate::metrics::Share;
-use crate::session::{Dial, Ending, Redial, Role, SessionEvent, Speaker, Stop};
+use crate::session::{Connector, Ending, Redial, Role, SessionEvent, Speaker, Stop};
 
 pub(super) struct Delegation {
     machine: Machine,
@@ -44,7 +44,7 @@ pub(super) struct Delegation {
     /// A configuration that the sessions have yet to be given.
     unapplied: Option<Arc<Config>>,
     speaker: Speaker,
-    dial: Arc<dyn Dial>,
+    connector: Connector,
     jitter: fastrand::Rng,
     directory: Arc<Directory>,
     manager: Addr<LspManager>,
@@ -55,7 +55,7 @@ pub(super) struct Delegation {
 
 impl Delegation {
     pub(super) fn new(
-        (dial, seed): (Arc<dyn Dial>, u64),
+        (connector, seed): (Connector, u64),
         restoring: FxHashSet<PlspId>,
         directory: Arc<Directory>,
         manager: Addr<LspManager>,
@@ -67,7 +67,7 @@ impl Delegation {
             timers: BTreeMap::new(),
             unapplied: None,
             speaker: Speaker::new(Role::Pcc, ctx.address().recipient()),
-            dial,
+            connector,
             jitter: fastrand::Rng::with_seed(seed),
             directory,
             manager,
@@ -167,7 +167,7 @@ impl Handler<Configure> for Delegation {
         let pcc = Arc::new(config.pcc.clone().unwrap_or_default());
         for &address in pcc.peers.keys() {
             self.contacts.entry(address).or_insert_with(|| {
-                let dialling = (self.dial.clone(), self.jitter.u64(..));
+                let dialling = (self.connector.clone(), self.jitter.u64(..));
                 Contact::start(address, self.speaker.clone(), dialling, &self.machine.metrics)
             });
         }

@@ -11,6 +11,7 @@
 //! Then take its keyword off that context's `ignoring` list, and bring the reference up to date
 //! with `UPDATE_DOCS=1 cargo test -p config reference`. The vocabulary is in `tree/describe.rs`.
 
+mod admission;
 mod auto_bandwidth;
 mod lsp;
 mod lsp_path;
@@ -23,6 +24,7 @@ mod pce;
 mod pcep;
 mod policy;
 mod router;
+mod security;
 mod te_database;
 mod template;
 
@@ -44,6 +46,7 @@ use prelude::*;
 
 pub(crate) static ROOT: LazyLock<Node> = LazyLock::new(|| {
     let configure = commands([
+        security::system(),
         router::router(),
         // MD-CLI has these two outside the router.
         group("routing-options", commands([router::if_attribute()])).shared().hidden(),

@@ -13,6 +13,10 @@ fn keys<V>(table: Option<&BTreeMap<Name, V>>) -> Names<'_> {
     Box::new(table.into_iter().flat_map(BTreeMap::keys))
 }
 
+fn none(_: &Config) -> Names<'_> {
+    Box::new(std::iter::empty())
+}
+
 pub(crate) fn lsps(config: &Config) -> Names<'_> {
     keys(config.mpls.as_ref().map(|mpls| &mpls.lsps))
 }
@@ -55,4 +59,36 @@ pub(super) fn prefix_list() -> Argument<Name> {
 
 pub(super) fn policy() -> Argument<Name> {
     name(255, |config| keys(Some(&config.policy_options.statements)))
+}
+
+pub(super) fn ca_profile() -> Argument<Name> {
+    name(32, |config| keys(Some(&config.security.ca_profiles)))
+}
+
+pub(super) fn cert_profile() -> Argument<Name> {
+    name(32, |config| keys(Some(&config.security.cert_profiles)))
+}
+
+pub(super) fn trust_anchor_profile() -> Argument<Name> {
+    name(32, |config| keys(Some(&config.security.trust_anchor_profiles)))
+}
+
+pub(super) fn client_tls_profile() -> Argument<Name> {
+    name(32, |config| keys(Some(&config.security.client_profiles)))
+}
+
+pub(super) fn server_tls_profile() -> Argument<Name> {
+    name(32, |config| keys(Some(&config.security.server_profiles)))
+}
+
+pub(super) fn file() -> Argument<Name> {
+    name(1024, none)
+}
+
+pub(super) fn host() -> Argument<Name> {
+    name(253, none)
+}
+
+pub(super) fn device() -> Argument<Name> {
+    name(15, none)
 }

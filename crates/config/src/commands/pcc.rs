@@ -4,6 +4,7 @@ use units::Diversity;
 
 use super::pcep::speaker;
 use super::prelude::*;
+use super::security::{credentials, use_of_tls};
 
 pub(super) fn pcc() -> Commands<Pcc> {
     let own = commands([
@@ -15,6 +16,9 @@ pub(super) fn pcc() -> Commands<Pcc> {
         setting("max-srte-pce-init-lsps", number(0..=65_535), field!(Pcc.max_srte_pce_init_lsps))
             .help("The most LSPs that PCEs may create; SR OS stops at 8191"),
         group("pce-associations", associations()).help("The groups that LSPs may join"),
+        group("management", management().within(field!(Pcc.management)))
+            .extension()
+            .help("The way to PCEs out of band"),
         table("peer", ip(), field!(Pcc.peers), peer())
             .at_most(2)
             .while_shut_down("pcc")
@@ -26,6 +30,7 @@ pub(super) fn pcc() -> Commands<Pcc> {
         .shutdown(field!(Pcc.speaker.shutdown))
         .rule(state_timer_outlasts_redelegation)
         .rule(peers_are_hosts)
+        .rule(out_of_band_peers_have_a_way)
         .ignoring("apply-groups apply-groups-exclude")
         .ignoring_blocks("capability-advertisement")
 }
@@ -44,7 +49,23 @@ fn state_timer() -> Commands<Pcc> {
     ])
 }
 
+fn management() -> Commands<Management> {
+    commands([
+        setting("address", ipv4().optional(), field!(Management.address))
+            .help("Its own address in IPv4 sessions out of band"),
+        setting("address-ipv6", ipv6().optional(), field!(Management.address_ipv6))
+            .help("Its own address in IPv6 sessions out of band"),
+        setting("device", names::device().optional(), field!(Management.device))
+            .help("The interface or VRF that those sessions are bound to"),
+    ])
+}
+
 fn peer() -> Commands<Peer> {
+    let networks = choice(&[
+        ("both", RoutePreference::Both),
+        ("inband", RoutePreference::Inband),
+        ("outband", RoutePreference::Outband),
+    ]);
     commands([
         setting("preference", number(0..=100), field!(Peer.preference))
             .inline()
@@ -54,10 +75,14 @@ fn peer() -> Commands<Peer> {
             .extension()
             .while_shut_down("peer")
             .help("The TCP port to connect to"),
+        setting("route-preference", networks, field!(Peer.route_preference))
+            .help("Where it is sought; with both, out of band first"),
     ])
+    .and(use_of_tls("tls-client-profile", names::client_tls_profile()).within(field!(Peer.tls)))
+    .and(credentials().within(field!(Peer.credentials)))
     .shutdown(field!(Peer.shutdown))
+    .rule(tls_is_usable)
     .ignoring("apply-groups apply-groups-exclude auth-keychain authentication-keychain")
-    .ignoring("route-preference tls-client-profile tls-wait-timer")
 }
 
 fn associations() -> Commands<Pcc> {
@@ -133,5 +158,26 @@ fn state_timer_outlasts_redelegation(pcc: &Pcc, report: &mut Report<'_>) {
 fn peers_are_hosts(pcc: &Pcc, report: &mut Report<'_>) {
     for peer in pcc.peers.keys().filter(|peer| peer.is_unspecified() || peer.is_multicast()) {
         report.error("peer", format!("peer {peer} is not the address of a host"));
+    }
+}
+
+fn out_of_band_peers_have_a_way(pcc: &Pcc, report: &mut Report<'_>) {
+    for (&address, peer) in &pcc.peers {
+        let is_stranded = peer.route_preference == RoutePreference::Outband
+            && pcc.management.address_for(address).is_none();
+        if is_stranded {
+            let cause = "is out of band only, and there is no management address of its family";
+            report.warn("peer", format!("peer {address} {cause}"));
+        }
+    }
+}
+
+fn tls_is_usable(peer: &Peer, report: &mut Report<'_>) {
+    match peer.tls.profile.as_ref().map(|name| report.config.security.client_files(name)) {
+        Some(Err(why)) => report.warn("tls-client-profile", format!("no session while {why}")),
+        None if peer.credentials.tls_name.is_some() => {
+            report.warn("tls-peer-name", "tls-peer-name does nothing without tls-client-profile");
+        }
+        _ => {}
     }
 }

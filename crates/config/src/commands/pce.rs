@@ -2,6 +2,7 @@
 
 use units::{MetricKind, SetupType};
 
+use super::admission::admission;
 use super::lsp_path::{PRIORITIES, priorities};
 use super::lsp_settings::{admin_groups_exist, path_profiles};
 use super::pcc::{diversity_types, strictness};
@@ -40,9 +41,9 @@ pub(super) fn pce() -> Commands<Pce> {
     speaker("pce")
         .within(field!(Pce.speaker))
         .and(own)
+        .and(admission())
         .shutdown(field!(Pce.speaker.shutdown))
         .ignoring("apply-groups apply-groups-exclude auth-keychain authentication-keychain")
-        .ignoring("tls-server-profile tls-wait-timer")
         .ignoring_blocks("capability-advertisement")
 }
 

@@ -5,6 +5,7 @@ mod mpls;
 mod pce;
 mod pcep;
 mod policy;
+mod security;
 mod te_database;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -17,6 +18,7 @@ pub use mpls::*;
 pub use pce::*;
 pub use pcep::*;
 pub use policy::*;
+pub use security::*;
 pub use te_database::*;
 
 /// All that a router is told. A clone shares its paths, LSPs and templates with the original.
@@ -30,6 +32,8 @@ pub struct Config {
     pub admin_groups: BTreeMap<Name, u8>,
     /// The policies that choose where mesh LSPs go.
     pub policy_options: PolicyOptions,
+    /// Certificates and TLS profiles.
+    pub security: Security,
     /// Where the topology is learned from.
     pub te_database: TeDatabase,
     /// Code points that no standard assigns, for both roles.

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use units::{Bandwidth, Diversity, MetricKind, Name, Priorities, SetupType};
 
-use super::pcep::{PORT, Speaker};
+use super::Prefix;
+use super::pcep::{Credentials, Tls, PORT, Speaker};
 
 /// The PCEP server.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,6 +16,14 @@ pub struct Pce {
     pub speaker: Speaker,
     /// The TCP port to listen on.
     pub port: u16,
+    /// With a profile, it takes sessions over TLS.
+    pub tls: Tls,
+    /// Whether it refuses sessions without TLS.
+    pub tls_required: bool,
+    /// The head-ends that may connect. With none here, all may.
+    pub allowed: BTreeMap<Prefix, Credentials>,
+    /// How much it takes on.
+    pub limits: Limits,
     /// How long a path that was sent keeps its bandwidth without a report.
     pub report_timeout: Duration,
     /// How long the paths of a head-end with no session are kept.
@@ -34,6 +43,10 @@ impl Default for Pce {
         Self {
             speaker: Speaker::default(),
             port: PORT,
+            tls: Tls::default(),
+            tls_required: false,
+            allowed: BTreeMap::new(),
+            limits: Limits::default(),
             report_timeout: Duration::from_secs(60),
             state_timeout: Duration::from_secs(300),
             reoptimisation_timer: None,
@@ -128,5 +141,24 @@ impl Default for InitiatedLsp {
             exclude: BTreeSet::new(),
             path_profiles: BTreeMap::new(),
         }
+    }
+}
+
+/// How much a PCE takes on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// Sessions that are up.
+    pub sessions: u32,
+    /// Connections whose session is not up yet.
+    pub handshakes: u32,
+    /// The paths that one head-end may report.
+    pub paths_per_peer: u32,
+    /// The paths that all of them may report together.
+    pub paths: u32,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { sessions: 32_768, handshakes: 16_384, paths_per_peer: 600_000, paths: 2_000_000 }
     }
 }

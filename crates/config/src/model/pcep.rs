@@ -54,6 +54,8 @@ pub struct Pcc {
     pub state_timer_action: StateTimerAction,
     /// The most LSPs that PCEs may create.
     pub max_srte_pce_init_lsps: u32,
+    /// The way to PCEs out of band.
+    pub management: Management,
     /// The PCEs: at most two.
     pub peers: BTreeMap<IpAddr, Peer>,
     /// The diversity associations that LSPs may join.
@@ -71,6 +73,7 @@ impl Default for Pcc {
             state_timer: Duration::from_secs(180),
             state_timer_action: StateTimerAction::default(),
             max_srte_pce_init_lsps: 8191,
+            management: Management::default(),
             peers: BTreeMap::new(),
             diversity_associations: BTreeMap::new(),
             policy_associations: BTreeMap::new(),
@@ -97,12 +100,83 @@ pub struct Peer {
     pub preference: u8,
     /// The TCP port to connect to.
     pub port: u16,
+    /// Which networks it is sought on.
+    pub route_preference: RoutePreference,
+    /// With a profile, there is a session only over TLS.
+    pub tls: Tls,
+    /// How it proves who it is.
+    pub credentials: Credentials,
 }
 
 impl Default for Peer {
     fn default() -> Self {
-        Self { shutdown: true, preference: 0, port: PORT }
+        Self {
+            shutdown: true,
+            preference: 0,
+            port: PORT,
+            route_preference: RoutePreference::default(),
+            tls: Tls::default(),
+            credentials: Credentials::default(),
+        }
     }
+}
+
+/// Which networks a PCE is sought on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum RoutePreference {
+    /// Out of band, and then in band.
+    #[default]
+    Both,
+    /// In band only.
+    Inband,
+    /// Out of band only.
+    Outband,
+}
+
+/// A head-end's place on the management network.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Management {
+    /// Its IPv4 address there.
+    pub address: Option<Ipv4Addr>,
+    /// Its IPv6 address there.
+    pub address_ipv6: Option<Ipv6Addr>,
+    /// The interface or VRF that leads there.
+    pub device: Option<Name>,
+}
+
+impl Management {
+    /// The address of the same family as `peer`.
+    pub fn address_for(&self, peer: IpAddr) -> Option<IpAddr> {
+        if peer.is_ipv4() {
+            self.address.map(IpAddr::V4)
+        } else {
+            self.address_ipv6.map(IpAddr::V6)
+        }
+    }
+}
+
+/// A speaker's use of TLS (RFC 8253).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tls {
+    /// A PCC's `client-tls-profile`, or a PCE's `server-tls-profile`.
+    pub profile: Option<Name>,
+    /// How long StartTLS and the handshake may take together.
+    pub wait: Duration,
+}
+
+impl Default for Tls {
+    fn default() -> Self {
+        Self { profile: None, wait: Duration::from_secs(60) }
+    }
+}
+
+/// How a peer proves who it is.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Credentials {
+    /// The name that its certificate must have. With none, that is its address.
+    pub tls_name: Option<Name>,
+    /// The file of its TCP MD5 key.
+    pub md5_key_file: Option<Name>,
 }
 
 /// What identifies an association group (RFC 8697). One that an LSP has joined has an ID.

@@ -41,7 +41,7 @@ fn a_classic_file_gives_its_values_and_the_defaults() {
     let config = load(RENO);
     let (pcc, mpls) = (config.pcc.as_ref().unwrap(), config.mpls.as_ref().unwrap());
     assert_eq!(config.system_address, "192.168.48.194".parse().ok());
-    let peer = Peer { shutdown: false, preference: 100, port: 4189 };
+    let peer = Peer { shutdown: false, preference: 100, ..Peer::default() };
     assert_eq!(pcc.peers.values().collect::<Vec<_>>(), [&peer]);
     assert_eq!((pcc.speaker.keepalive.as_secs(), pcc.redelegation_timer.as_secs()), (30, 90));
 
@@ -80,7 +80,7 @@ fn a_saved_configuration_gives_only_what_is_the_base_routers() {
 fn foreign_sections_get_one_warning_and_ignored_commands_one_each() {
     let warnings = parse(SAVED).unwrap().warnings;
     let warnings: Vec<_> = warnings.iter().map(Diagnostic::to_string).collect();
-    assert!(warnings[0].starts_with("line 9: skipped what pcepd does not use: `system`, `card`"));
+    assert!(warnings[0].starts_with("line 10: skipped what pcepd does not use: `system name`, "));
     assert_eq!(
         warnings[1..],
         [

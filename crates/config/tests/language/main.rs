@@ -5,6 +5,7 @@ mod errors;
 mod forms;
 mod operations;
 mod prompt;
+mod security;
 
 use config::Config;
 

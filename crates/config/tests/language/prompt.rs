@@ -182,7 +182,10 @@ fn info_shows_changes_and_detail_adds_the_defaults() {
     assert_eq!(session.run("info | match keepalive"), "");
     let timers = session.run("info detail | match TIMER ignore-case | match dead invert-match");
     let timers: Vec<_> = timers.lines().map(str::trim).collect();
-    assert_eq!(timers, ["redelegation-timer 90", "state-timer 180 action remove"]);
+    assert_eq!(
+        timers,
+        ["redelegation-timer 90", "state-timer 180 action remove", "tls-wait-timer 60"]
+    );
 }
 
 #[test]
