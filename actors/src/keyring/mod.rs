@@ -23,7 +23,7 @@ use crate::session::Md5Key;
 pub struct KeyError(Arc<str>);
 
 impl KeyError {
-    fn new(cause: impl ToString) -> Self {
+    pub(crate) fn new(cause: impl ToString) -> Self {
         Self(cause.to_string().into())
     }
 }

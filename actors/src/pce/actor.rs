@@ -1,6 +1,5 @@
 //! The PCE's actor: it starts sessions, and moves events and batches through the [`Machine`].
 
-use std::net::IpAddr;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{self, Poll};
@@ -8,18 +7,18 @@ use std::task::{self, Poll};
 use actix::{Actor, ActorFuture, ActorFutureExt, Addr, AsyncContext, Context, Handler, Message};
 use actix::{MessageResult, ResponseFuture, WrapFuture};
 use config::Config;
-use rustc_hash::FxHashMap;
 use tokio::time::Instant;
-use tracing::warn;
 
 use super::PceError;
 use super::batch::Solved;
-use super::listen::{self, Listeners};
+use super::gate::{Gate, Greeted};
+use super::listen::Listeners;
 use super::machine::Machine;
+use super::policy::md5_keys;
 use crate::alarm::{Alarm, Wake};
+use crate::keyring::Keyring;
 use crate::metrics::Metrics;
-use crate::session::{Connection, Ending, Reconfigure, Role, Session, SessionEvent};
-use crate::session::{Speaker, Stop, Terms};
+use crate::session::{Connection, Ending, Role, Session, SessionEvent, Speaker, Stop};
 use crate::ted::{Ted, TopologyChanged};
 use crate::workers::Workers;
 
@@ -29,11 +28,7 @@ pub(super) struct Server {
     workers: Workers,
     /// None if it is never to open a socket.
     listeners: Option<Listeners>,
-    speaker: Speaker,
-    /// None while it takes no sessions.
-    terms: Option<Terms>,
-    /// From the connection on, whether or not the session is up yet.
-    sessions: FxHashMap<IpAddr, Addr<Session>>,
+    gate: Gate,
     alarm: Alarm,
 }
 
@@ -47,16 +42,10 @@ impl Server {
     ) -> Self {
         ted.notify(&ctx.address());
         ctx.spawn(Accepting);
-        Self {
-            machine: Machine::new(ted.current(), metrics),
-            ted,
-            workers,
-            listeners,
-            speaker: Speaker::new(Role::Pce, ctx.address().recipient()),
-            terms: None,
-            sessions: FxHashMap::default(),
-            alarm: Alarm::default(),
-        }
+        let machine = Machine::new(ted.current(), metrics);
+        let speaker = Speaker::new(Role::Pce, ctx.address().recipient());
+        let gate = Gate::new(speaker, ctx.address().recipient(), &machine.peers.metrics);
+        Self { machine, ted, workers, listeners, gate, alarm: Alarm::default() }
     }
 
     /// Delivers one event, and carries out all that follows from it.
@@ -90,16 +79,10 @@ impl Server {
         self.run(ctx, |machine, now| machine.on_solved(now, solved));
     }
 
-    fn accept(&mut self, connection: Connection) {
-        let (Some(terms), peer) = (self.terms, connection.ends.remote.ip()) else { return };
-        let stats = self.machine.peers.enrol(peer, self.machine.settings.peer_series_limit);
-        if self.sessions.contains_key(&peer) {
-            warn!("head-end {peer} is refused a second session");
-            actix::spawn(listen::refuse_second_session(connection));
-        } else {
-            let session = Session::accepted(self.speaker.clone(), connection, terms, stats);
-            self.sessions.insert(peer, session);
-        }
+    /// The gate enrols head-ends, whose counters then have a deadline.
+    fn at_gate(&mut self, ctx: &mut Context<Self>, event: impl FnOnce(&mut Gate, &mut Machine)) {
+        event(&mut self.gate, &mut self.machine);
+        self.alarm.set(self.machine.deadline(), ctx);
     }
 }
 
@@ -116,11 +99,13 @@ impl ActorFuture<Server> for Accepting {
     fn poll(
         self: Pin<&mut Self>,
         server: &mut Server,
-        _: &mut Context<Server>,
+        ctx: &mut Context<Server>,
         cx: &mut task::Context<'_>,
     ) -> Poll<()> {
-        while let Some(Poll::Ready(connection)) = server.listeners.as_mut().map(|it| it.poll(cx)) {
-            server.accept(connection);
+        while let Some(listeners) = &mut server.listeners
+            && let Poll::Ready(connection) = listeners.poll(cx, || server.gate.make_room())
+        {
+            server.at_gate(ctx, |gate, machine| gate.on_connection(connection, machine));
         }
         Poll::Pending
     }
@@ -130,10 +115,22 @@ impl Handler<SessionEvent> for Server {
     type Result = ();
 
     fn handle(&mut self, event: SessionEvent, ctx: &mut Context<Self>) {
-        if let SessionEvent::Down { peer, .. } = &event {
-            self.sessions.remove(peer);
+        let gone = if let SessionEvent::Down { peer, .. } = event { Some(peer) } else { None };
+        if let SessionEvent::Up(link) = &event {
+            self.gate.on_up(link.peer, &mut self.machine);
         }
         self.run(ctx, |machine, now| machine.on_session(now, event));
+        if let Some(peer) = gone {
+            self.at_gate(ctx, |gate, machine| gate.on_down(peer, machine));
+        }
+    }
+}
+
+impl Handler<Greeted> for Server {
+    type Result = ();
+
+    fn handle(&mut self, greeted: Greeted, ctx: &mut Context<Self>) {
+        self.at_gate(ctx, |gate, machine| gate.on_greeted(greeted, machine));
     }
 }
 
@@ -162,8 +159,20 @@ pub(super) struct Accept(pub(super) Connection);
 impl Handler<Accept> for Server {
     type Result = ();
 
-    fn handle(&mut self, Accept(connection): Accept, _: &mut Context<Self>) {
-        self.accept(connection);
+    fn handle(&mut self, Accept(connection): Accept, ctx: &mut Context<Self>) {
+        self.at_gate(ctx, |gate, machine| gate.on_connection(connection, machine));
+    }
+}
+
+#[derive(Message)]
+#[rtype("()")]
+pub(super) struct UseKeyring(pub(super) Keyring);
+
+impl Handler<UseKeyring> for Server {
+    type Result = ();
+
+    fn handle(&mut self, UseKeyring(keyring): UseKeyring, _: &mut Context<Self>) {
+        self.gate.keyring = keyring;
     }
 }
 
@@ -178,15 +187,10 @@ impl Handler<Configure> for Server {
     fn handle(&mut self, Configure(config): Configure, ctx: &mut Context<Self>) -> Self::Result {
         let running = config.pce.as_ref().filter(|pce| !pce.speaker.shutdown);
         if let Some(listeners) = &mut self.listeners {
-            listeners.configure(running)?;
+            let keys = running.map(|pce| md5_keys(pce, &self.gate.keyring));
+            listeners.configure(running, keys.unwrap_or_default())?;
         }
-        let terms = running.map(|pce| Terms::new(&pce.speaker, &config.code_points));
-        if std::mem::replace(&mut self.terms, terms) != terms {
-            self.sessions.values().for_each(|session| match terms {
-                Some(terms) => session.do_send(Reconfigure { terms, target: None }),
-                None => session.do_send(Stop(Ending::Local("the PCE was shut down"))),
-            });
-        }
+        self.gate.configure(&config, running);
         self.run(ctx, |machine, now| machine.configure(now, &config));
         Ok(())
     }
@@ -201,11 +205,11 @@ impl Handler<Close> for Server {
     type Result = ResponseFuture<()>;
 
     fn handle(&mut self, _: Close, _: &mut Context<Self>) -> Self::Result {
-        (self.listeners, self.terms) = (None, None);
+        self.listeners = None;
         let stop = |session: &Addr<Session>| {
             actix::spawn(session.send(Stop(Ending::Local("we are stopping"))))
         };
-        let closing: Vec<_> = self.sessions.values().map(stop).collect();
+        let closing: Vec<_> = self.gate.close().map(stop).collect();
         Box::pin(async {
             for session in closing {
                 let _ = session.await;

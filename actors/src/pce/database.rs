@@ -14,6 +14,7 @@ use tokio::time::Instant;
 use super::groups::{GroupId, Membership};
 use super::ledger::{Ledger, Tunnel};
 use super::metrics::{Census, Class};
+use super::quota::{Holdings, weight};
 use super::record::{Claim, PathId, PathKey, Record, Work};
 
 #[derive(Default)]
@@ -21,6 +22,7 @@ pub(super) struct Database {
     records: BTreeMap<PathKey, Box<Record>>,
     pub(super) ledger: Ledger,
     pub(super) census: Census,
+    pub(super) holdings: Holdings,
     by_link: FxHashMap<LinkId, FxHashSet<PathKey>>,
     by_order: FxHashMap<(IpAddr, SrpId), PathId>,
     deadlines: BTreeSet<(Instant, PathKey)>,
@@ -42,6 +44,7 @@ struct Footprint {
     stranded: bool,
     class: Option<Class>,
     membership: Option<Arc<Membership>>,
+    weight: usize,
 }
 
 impl Footprint {
@@ -54,6 +57,7 @@ impl Footprint {
             stranded: record.obstacle.is_some(),
             class: Class::of(record),
             membership: record.membership.clone(),
+            weight: weight(record),
         }
     }
 
@@ -123,6 +127,7 @@ impl Database {
             _ => {}
         }
         self.census.shift(before.class, after.class);
+        self.holdings.shift(key, before.weight, after.weight);
     }
 
     fn regroup(&mut self, key: PathKey, before: Option<&Membership>, after: Option<&Membership>) {

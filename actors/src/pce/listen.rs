@@ -1,21 +1,21 @@
 //! The sockets that head-ends connect to.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::os::fd::AsFd;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
-use bytes::BytesMut;
-use pcep::{CodePoints, Encode, ErrorCode, Message};
+use config::Prefix;
 use socket2::{Domain, Socket, Type};
-use tokio::io::AsyncWriteExt;
 use tokio::net::TcpListener;
-use tokio::time::{Sleep, sleep, timeout};
+use tokio::time::{Sleep, sleep};
 use tracing::{debug, info, warn};
 
 use super::PceError;
-use crate::session::Connection;
+use crate::session::{Connection, Md5Key, sign};
 
 /// After a restart every head-end connects at once. The kernel lowers this to `somaxconn`.
 const BACKLOG: i32 = 65_535;
@@ -23,40 +23,68 @@ const BACKLOG: i32 = 65_535;
 /// How long to leave a socket alone that cannot accept, as when file descriptors have run out.
 const PAUSE: Duration = Duration::from_secs(1);
 
-/// How long a refused head-end has to read why.
-const LINGER: Duration = Duration::from_secs(1);
+/// How long a handshake that is told to make room takes to close its socket.
+const MOMENT: Duration = Duration::from_millis(1);
+
+type Md5Keys = BTreeMap<Prefix, Md5Key>;
 
 #[derive(Default)]
 pub(super) struct Listeners {
     wanted: Vec<SocketAddr>,
     sockets: Vec<TcpListener>,
+    keys: Md5Keys,
     pause: Option<Pin<Box<Sleep>>>,
 }
 
 impl Listeners {
     /// Listens where `pce` says, or nowhere. After an error it listens where it did before.
-    pub(super) fn configure(&mut self, pce: Option<&config::Pce>) -> Result<(), PceError> {
+    pub(super) fn configure(
+        &mut self,
+        pce: Option<&config::Pce>,
+        keys: Md5Keys,
+    ) -> Result<(), PceError> {
         let wanted = pce.map(addresses).unwrap_or_default();
         if wanted == self.wanted {
-            return Ok(());
+            return self.set_keys(keys);
         }
         // An old socket may be in a new one's way.
         self.sockets.clear();
-        self.sockets = bind_all(&wanted).inspect_err(|_| {
-            self.sockets = bind_all(&self.wanted).unwrap_or_else(|error| {
+        self.sockets = bind_all(&wanted, &keys).inspect_err(|_| {
+            self.sockets = bind_all(&self.wanted, &self.keys).unwrap_or_else(|error| {
                 warn!("{error}");
                 self.wanted.clear();
                 Vec::new()
             });
         })?;
-        self.wanted = wanted;
+        (self.wanted, self.keys) = (wanted, keys);
         let bound = self.sockets.iter().filter_map(|socket| socket.local_addr().ok());
         bound.for_each(|address| info!("the PCE listens on {address}"));
         Ok(())
     }
 
-    /// The next connection on any of the sockets.
-    pub(super) fn poll(&mut self, cx: &mut Context<'_>) -> Poll<Connection> {
+    /// Sessions that are up keep the key that they began with.
+    fn set_keys(&mut self, keys: Md5Keys) -> Result<(), PceError> {
+        if keys == self.keys {
+            return Ok(());
+        }
+        let change = |old: &Md5Keys, new: &Md5Keys| {
+            let mut bound = self.sockets.iter().filter_map(|it| Some((it, it.local_addr().ok()?)));
+            bound.try_for_each(|(socket, address)| {
+                rekey(socket, address, old, new)
+                    .map_err(|error| PceError::Listen { address, error })
+            })
+        };
+        change(&self.keys, &keys).inspect_err(|_| drop(change(&keys, &self.keys)))?;
+        self.keys = keys;
+        Ok(())
+    }
+
+    /// The next connection on any of the sockets. `make_room` frees a file descriptor, if it can.
+    pub(super) fn poll(
+        &mut self,
+        cx: &mut Context<'_>,
+        make_room: impl Fn() -> bool,
+    ) -> Poll<Connection> {
         loop {
             if let Some(pause) = &mut self.pause {
                 ready!(pause.as_mut().poll(cx));
@@ -69,6 +97,9 @@ impl Listeners {
                     Err(error) => debug!("the connection from {peer} ended at once: {error}"),
                 },
                 Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => {}
+                Err(error) if error.raw_os_error() == Some(libc::EMFILE) && make_room() => {
+                    self.pause = Some(Box::pin(sleep(MOMENT)));
+                }
                 Err(error) => {
                     warn!("the PCE cannot accept connections: {error}");
                     self.pause = Some(Box::pin(sleep(PAUSE)));
@@ -88,8 +119,8 @@ fn addresses(pce: &config::Pce) -> Vec<SocketAddr> {
     chosen.map(|address| SocketAddr::new(address, pce.port)).collect()
 }
 
-fn bind_all(addresses: &[SocketAddr]) -> Result<Vec<TcpListener>, PceError> {
-    let open = |&address: &SocketAddr| match bind(address) {
+fn bind_all(addresses: &[SocketAddr], keys: &Md5Keys) -> Result<Vec<TcpListener>, PceError> {
+    let open = |&address: &SocketAddr| match bind(address, keys) {
         Err(error)
             if address.ip() == Ipv6Addr::UNSPECIFIED
                 && error.kind() != io::ErrorKind::AddrInUse =>
@@ -102,27 +133,26 @@ fn bind_all(addresses: &[SocketAddr]) -> Result<Vec<TcpListener>, PceError> {
     addresses.iter().filter_map(open).collect()
 }
 
-fn bind(address: SocketAddr) -> io::Result<TcpListener> {
+fn bind(address: SocketAddr, keys: &Md5Keys) -> io::Result<TcpListener> {
     let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
     if address.is_ipv6() {
         socket.set_only_v6(true)?;
     }
     socket.set_reuse_address(true)?;
     socket.set_nonblocking(true)?;
+    rekey(&socket, address, &Md5Keys::new(), keys)?;
     socket.bind(&address.into())?;
     socket.listen(BACKLOG)?;
     TcpListener::from_std(socket.into())
 }
 
-/// RFC 5440, 7.15.
-pub(super) async fn refuse_second_session(Connection { mut stream, .. }: Connection) {
-    let mut error = BytesMut::new();
-    let _ = Message::from(ErrorCode::SECOND_SESSION).encode(&mut error, CodePoints::default());
-    let farewell = async {
-        stream.write_all(&error).await?;
-        stream.shutdown().await?;
-        // Closing with its Open unread would reset the connection, and the error could be lost.
-        tokio::io::copy(&mut stream, &mut tokio::io::sink()).await
-    };
-    let _ = timeout(LINGER, farewell).await;
+/// Changes the keys of `socket`, which is of the family of `address`, from `old` to `new`.
+fn rekey(socket: impl AsFd, address: SocketAddr, old: &Md5Keys, new: &Md5Keys) -> io::Result<()> {
+    let is_ours = |peers: &Prefix| peers.address.is_ipv4() == address.is_ipv4();
+    for peers in old.keys().filter(|peers| is_ours(peers) && !new.contains_key(peers)) {
+        // After an error it may never have been set.
+        let _ = sign(&socket, *peers, None);
+    }
+    let mut ours = new.iter().filter(|(peers, _)| is_ours(peers));
+    ours.try_for_each(|(peers, key)| sign(&socket, *peers, Some(key)))
 }

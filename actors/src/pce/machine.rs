@@ -75,7 +75,9 @@ impl Machine {
                         warn!("head-end {peer} gets error {}: {refusal}", refusal.code);
                     }
                     if self.peers.is_current(peer, epoch) {
+                        let held = self.paths.holdings.named(peer);
                         self.on_message(now, peer, decoded.message, &credit);
+                        self.keep_to_limits(now, peer, held);
                     }
                 }
             }
@@ -105,7 +107,7 @@ impl Machine {
     }
 
     /// Its paths stay, and so does what they were given: an order may have been carried out.
-    fn on_down(&mut self, now: Instant, peer: IpAddr) {
+    pub(super) fn on_down(&mut self, now: Instant, peer: IpAddr) {
         if !self.peers.depart(peer, now + self.settings.state_timeout) {
             return;
         }

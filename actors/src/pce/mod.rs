@@ -11,6 +11,7 @@ mod commit;
 mod database;
 mod dispatch;
 mod events;
+mod gate;
 mod groups;
 mod initiate;
 mod intent;
@@ -21,6 +22,8 @@ mod metrics;
 mod obstacle;
 mod optimise;
 mod peers;
+mod policy;
+mod quota;
 mod record;
 mod reports;
 mod requests;
@@ -40,7 +43,7 @@ use config::Config;
 use tokio::time::Instant;
 use units::Name;
 
-use self::actor::{Accept, Ask, Close, Configure, Server};
+use self::actor::{Accept, Ask, Close, Configure, Server, UseKeyring};
 use self::listen::Listeners;
 use self::machine::Machine;
 pub use self::obstacle::Obstacle;
@@ -48,6 +51,7 @@ pub use self::optimise::{Optimisation, PlannedMove, Progress};
 pub use self::status::{HeadEndStatus, PathCounts, PceStatus, SyncState};
 pub use self::views::{InitiatedStatus, KnownPath, Occupancy, Selection, Stage};
 pub use self::what_if::{Answer, WhatIf};
+use crate::keyring::Keyring;
 use crate::metrics::Metrics;
 use crate::session::Connection;
 use crate::ted::Ted;
@@ -119,6 +123,11 @@ impl Pce {
         let server =
             Server::create(|ctx| Server::new(ted, workers.clone(), metrics, listeners, ctx));
         Self { server, workers }
+    }
+
+    /// Gives it the certificates and keys that its configurations will name.
+    pub fn use_keyring(&self, keyring: Keyring) {
+        self.server.do_send(UseKeyring(keyring));
     }
 
     /// Applies whatever differs from the last configuration. After an error, that one stands.

@@ -10,11 +10,14 @@ use tokio::time::Instant;
 use units::SetupType;
 
 use super::record::PathId;
-use crate::metrics::{Metrics, Share};
+use crate::metrics::{Counter, Metrics, Share};
 use crate::session::{Ending, Epoch, Link, PeerStats, Role, RoleMetrics};
 
 /// The `peer` label that all head-ends past the limit share.
 const OTHERS: &str = "other";
+
+/// With so many away, an address that never had a session is not remembered.
+const MAX_AWAY: usize = 16_384;
 
 /// A head-end that has a session, or had one lately.
 pub(super) struct Peer {
@@ -50,17 +53,20 @@ pub(super) struct Peers {
     written: Vec<IpAddr>,
     /// Those with series of their own. A series cannot be taken back, so none leaves.
     labelled: FxHashSet<IpAddr>,
-    metrics: Arc<RoleMetrics>,
+    pub(super) metrics: Arc<RoleMetrics>,
+    pub(super) expelled: Counter,
 }
 
 impl Peers {
     pub(super) fn new(metrics: &Metrics) -> Self {
+        let metrics = RoleMetrics::new(metrics, Role::Pce);
         Self {
             all: BTreeMap::new(),
             departures: BTreeSet::new(),
             written: Vec::new(),
             labelled: FxHashSet::default(),
-            metrics: RoleMetrics::new(metrics, Role::Pce),
+            expelled: metrics.refusals("paths"),
+            metrics,
         }
     }
 
@@ -95,7 +101,9 @@ impl Peers {
     pub(super) fn depart(&mut self, address: IpAddr, until: Instant) -> bool {
         let presence = self.all.get(&address).map(|peer| &peer.presence);
         let was_up = matches!(presence, Some(Presence::Up(_)));
-        if !matches!(presence, Some(Presence::Away { .. })) {
+        if matches!(presence, Some(Presence::New)) && self.departures.len() >= MAX_AWAY {
+            self.all.remove(&address);
+        } else if !matches!(presence, Some(Presence::Away { .. })) {
             self.set_presence(address, Presence::Away { until });
         }
         was_up

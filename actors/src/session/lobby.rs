@@ -29,9 +29,28 @@ struct Waiting {
 
 /// A place in the [`Lobby`], until it is dropped. As a future it ends when it is taken away.
 pub(crate) struct Ticket {
+    place: Place,
+    revoked: oneshot::Receiver<()>,
+}
+
+/// Names a [`Ticket`], for whoever may have to take it away.
+#[derive(Clone)]
+pub(crate) struct Place {
     lobby: Lobby,
     number: u64,
-    revoked: oneshot::Receiver<()>,
+}
+
+impl Place {
+    /// Does nothing to a connection that has left.
+    pub(crate) fn revoke(&self) {
+        self.lobby.lock().remove(self.number);
+    }
+}
+
+impl Ticket {
+    pub(crate) fn place(&self) -> Place {
+        self.place.clone()
+    }
 }
 
 impl Lobby {
@@ -47,7 +66,7 @@ impl Lobby {
         waiting.next_number += 1;
         waiting.by_age.insert(number, (peer, keep));
         waiting.by_address.insert((peer, number));
-        (Ticket { lobby: self.clone(), number, revoked }, oldest.is_some())
+        (Ticket { place: Place { lobby: self.clone(), number }, revoked }, oldest.is_some())
     }
 
     /// Turns out the oldest, if there is one.
@@ -87,6 +106,6 @@ impl Future for Ticket {
 
 impl Drop for Ticket {
     fn drop(&mut self) {
-        self.lobby.lock().remove(self.number);
+        self.place.revoke();
     }
 }

@@ -32,7 +32,7 @@ use self::backlog::Backlogs;
 pub(crate) use self::handlers::{Reconfigure, Redial, Stop};
 pub(crate) use self::link::Link;
 pub use self::link::SessionStatus;
-pub(crate) use self::lobby::{Lobby, Ticket};
+pub(crate) use self::lobby::{Lobby, Place, Ticket};
 pub(crate) use self::machine::Ending;
 pub use self::machine::{KEEP_WAIT, OPEN_WAIT};
 pub use self::md5::Md5Key;

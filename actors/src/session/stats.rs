@@ -80,7 +80,7 @@ pub(crate) struct PeerStats {
     /// Sent, then received.
     flows: [Flow; 2],
     pub(super) setups: Tally,
-    pub(super) setup_failures: Tally,
+    pub(crate) setup_failures: Tally,
     pub(super) up: Gauge,
     pub(crate) overloaded: Gauge,
     pub(crate) synchronised: Gauge,

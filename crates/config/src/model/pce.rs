@@ -7,7 +7,7 @@ use std::time::Duration;
 use units::{Bandwidth, Diversity, MetricKind, Name, Priorities, SetupType};
 
 use super::Prefix;
-use super::pcep::{Credentials, Tls, PORT, Speaker};
+use super::pcep::{Credentials, PORT, Speaker, Tls};
 
 /// The PCEP server.
 #[derive(Clone, Debug, PartialEq, Eq)]
