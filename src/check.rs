@@ -2,14 +2,19 @@
 
 use std::io::{self, Write};
 
+use actors::keyring::Keyring;
+use actors::metrics::Metrics;
 use anyhow::Result;
 
 use crate::arguments::Check;
 use crate::files::Files;
 
 pub(crate) fn run(Check { config, topology }: Check) -> Result<()> {
-    let contents = Files { config, topology, state_dir: None }.read()?;
-    for warning in contents.warnings {
+    let files = Files { config, topology, state_dir: None };
+    let contents = files.read()?;
+    let keyring = Keyring::new(files.folder(), &Metrics::default());
+    let unreadable = contents.config.iter().flat_map(|config| keyring.load(config));
+    for warning in contents.warnings.into_iter().chain(unreadable.map(|it| it.to_string())) {
         crate::complain(&format!("warning: {warning}"));
     }
     let config = contents.config.map(|config| config.to_string());

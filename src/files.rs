@@ -27,6 +27,11 @@ pub(crate) struct Contents {
 }
 
 impl Files {
+    /// The configuration's folder.
+    pub(crate) fn folder(&self) -> PathBuf {
+        self.config.as_deref().and_then(Path::parent).map(Path::to_owned).unwrap_or_default()
+    }
+
     /// Reads them all. An error has a line for each fault in any of them.
     pub(crate) fn read(&self) -> Result<Contents> {
         let mut warnings = Vec::new();

@@ -40,6 +40,8 @@ pub(crate) struct Host {
     pub(crate) store: Option<Store>,
     pub(crate) log: Log,
     pub(crate) started: SystemTime,
+    /// Where the relative paths of certificates and keys start.
+    pub(crate) folder: PathBuf,
 }
 
 /// All that the control socket and HTTP can reach.
@@ -67,7 +69,7 @@ impl Service {
     pub(crate) async fn reload(&self) -> Result<Vec<String>> {
         let mut filed_topology = self.filed_topology.lock().await;
         let files = self.files.clone();
-        let Contents { config, topology, warnings } =
+        let Contents { config, topology, mut warnings } =
             spawn_blocking(move || files.read()).await??;
         let router = self.main_router();
         if let Some(config) = config {
@@ -76,6 +78,7 @@ impl Service {
         if let Some(changed) = topology.filter(|new| filed_topology.as_ref() != Some(new)) {
             router.ted.learn(filed_topology.insert(changed));
         }
+        warnings.extend(router.reload_keys().await?.iter().map(ToString::to_string));
         info!("reloaded the files");
         Ok(warnings)
     }
@@ -153,7 +156,8 @@ async fn start(
     let contents = files.read()?;
     contents.warnings.iter().for_each(|warning| warn!("{warning}"));
     let store = files.state_dir.as_deref().map(open).transpose()?;
-    let host = Host { metrics, workers, store, log, started: SystemTime::now() };
+    let host =
+        Host { folder: files.folder(), metrics, workers, store, log, started: SystemTime::now() };
     let web = http::bind(doors.listen)?;
     let (control, socket_file) = control::bind(doors.socket.as_deref())?;
     let filed_topology = Mutex::new(contents.topology.clone());

@@ -15,6 +15,11 @@ pub(super) fn commands() -> Vec<Command> {
             save,
         ),
         Command::new("admin reload", "Reads the files again, as SIGHUP does", reload),
+        Command::new(
+            "admin certificate reload",
+            "Reads only the certificates and keys again",
+            reload_keys,
+        ),
     ]
 }
 
@@ -25,6 +30,13 @@ async fn display(call: Call) -> Result<Text> {
 async fn reload(call: Call) -> Result<Text> {
     let warnings = call.service.reload().await?;
     Ok(Text { text: warnings.iter().map(|warning| format!("warning: {warning}\n")).collect() })
+}
+
+async fn reload_keys(call: Call) -> Result<Text> {
+    let errors: Vec<_> =
+        call.router().reload_keys().await?.iter().map(ToString::to_string).collect();
+    anyhow::ensure!(errors.is_empty(), errors.join("\n"));
+    Ok(Text { text: String::new() })
 }
 
 async fn save(call: Call) -> Result<Saved> {

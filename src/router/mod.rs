@@ -5,12 +5,15 @@ mod dataplane;
 use std::sync::Arc;
 
 use actix::Arbiter;
+use actors::keyring::{KeyError, Keyring};
 use actors::pcc::{HeadEnd, LspStatus, Memory, PccMetrics, Refusal, Surroundings};
 use actors::pce::Pce;
 use actors::ted::{self, Sources, Ted};
 use anyhow::{Context, Result};
 use config::Config;
 use tokio::sync::{Mutex, MutexGuard, oneshot, watch};
+use tokio::task::spawn_blocking;
+use tracing::warn;
 use units::Name;
 
 pub(crate) use self::dataplane::{Dataplane, DataplaneKind};
@@ -29,6 +32,7 @@ pub(crate) struct Router {
     pub(crate) ted: Ted,
     sources: Sources,
     pub(crate) dataplane: Dataplane,
+    keyring: Keyring,
     running: watch::Sender<Arc<Config>>,
     editing: Mutex<()>,
 }
@@ -43,16 +47,18 @@ impl Router {
         host: &Host,
     ) -> Result<Self> {
         let metrics = name.map_or(host.metrics.clone(), |name| host.metrics.with("router", name));
+        let keyring = Keyring::new(&host.folder, &metrics);
         let shared = (ted.clone(), host.workers.clone(), metrics);
         let memory = host.store.as_ref().map(Memory::read).transpose()?;
+let parts = (shared.clone(), dataplane, memory, keyring.clone());
         let (head_end, dataplane) =
-            on_new_thread(name, (shared.clone(), dataplane, memory), |(shared, kind, memory)| {
+            on_new_thread(name, parts, |(shared, kind, memory, keyring)| {
                 let (ted, workers, metrics) = shared;
                 let dataplane = Dataplane::start(kind, ted.clone(), &metrics)?;
                 let metrics = PccMetrics::new(&metrics);
                 let mut surroundings =
                     Surroundings::new(ted, dataplane.network(), workers, metrics);
-                surroundings.memory = memory;
+                (surroundings.memory, surroundings.keyring) = (memory, keyring);
                 anyhow::Ok((HeadEnd::start(surroundings), dataplane))
             })
             .await??;
@@ -61,8 +67,9 @@ impl Router {
         let sources = on_new_thread(name, shared.clone(), start_sources).await?;
         let start_pce = |(ted, workers, metrics)| Pce::start(ted, workers, &metrics);
         let pce = on_new_thread(name, shared, start_pce).await?;
+        pce.use_keyring(keyring.clone());
         let (running, editing) = Default::default();
-        Ok(Self { name, head_end, pce, ted, sources, dataplane, running, editing })
+        Ok(Self { name, head_end, pce, ted, sources, dataplane, keyring, running, editing })
     }
 
     /// The running configuration.
@@ -107,7 +114,19 @@ impl Router {
         tokio::join!(self.head_end.close(), self.pce.close(), self.sources.stop());
     }
 
+    /// Reads its certificates and keys again, and gives what could not be read. No session ends.
+    pub(crate) async fn reload_keys(&self) -> Result<Vec<KeyError>> {
+        let edit = self.edit().await;
+        let (keyring, config) = (self.keyring.clone(), edit.before.clone());
+        let errors = spawn_blocking(move || keyring.reload(&config)).await?;
+        // Its listening sockets hold the MD5 keys.
+        self.pce.configure(edit.before.clone()).await?;
+        Ok(errors)
+    }
+
     async fn apply(&self, config: &Arc<Config>) -> Result<()> {
+        let (keyring, needs) = (self.keyring.clone(), config.clone());
+        spawn_blocking(move || keyring.load(&needs)).await?.iter().for_each(|why| warn!("{why}"));
         // The PCE goes first: it may fail to listen, and then no LSP has been touched.
         self.pce.configure(config.clone()).await?;
         self.dataplane.configure(&self.config(), config);

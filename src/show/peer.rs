@@ -3,7 +3,7 @@
 use std::net::{IpAddr, SocketAddr};
 
 use actors::pcc::{PccStatus, PeerStatus};
-use actors::session::{PeerCounts, SessionStatus, Traffic};
+use actors::session::{PeerCounts, Protection, SessionStatus, Traffic};
 use config::Config;
 use pcep::MessageType;
 use serde::Serialize;
@@ -29,6 +29,8 @@ const MESSAGE_ROWS: [(&str, MessageType); 8] = [
 pub(super) struct Session {
     local: SocketAddr,
     pub(super) remote: SocketAddr,
+    #[serde(flatten)]
+    protection: Protection,
     up_seconds: Seconds,
     keepalive_seconds: u8,
     dead_timer_seconds: u8,
@@ -37,10 +39,11 @@ pub(super) struct Session {
 }
 
 impl Session {
-    pub(super) fn new(SessionStatus { ends, open, age, .. }: &SessionStatus) -> Self {
+    pub(super) fn new(SessionStatus { ends, protection, open, age, .. }: &SessionStatus) -> Self {
         Self {
             local: ends.local,
             remote: ends.remote,
+            protection: *protection,
             up_seconds: (*age).into(),
             keepalive_seconds: open.keepalive,
             dead_timer_seconds: open.dead_timer,
@@ -58,6 +61,16 @@ impl Session {
             ("Oper Keepalive", format_args!("{} seconds", self.keepalive_seconds)),
             ("Oper DeadTimer", format_args!("{} seconds", self.dead_timer_seconds)),
         );
+        page.field("Security", self.security());
+    }
+
+    fn security(&self) -> &'static str {
+        match (self.protection.tls, self.protection.md5) {
+            (true, true) => "TLS and TCP MD5",
+            (true, false) => "TLS",
+            (false, true) => "TCP MD5",
+            (false, false) => "None",
+        }
     }
 
     /// `Oper Keepalive/Oper DeadTimer`.
@@ -151,6 +164,9 @@ impl Peer {
         );
         page.pair(("Preference", self.preference), ("Active PCE", truth(self.active)));
         page.pair(("Port", self.port), ("Delegated Paths", self.delegated_paths));
+        page.optional("Security", session.map(Session::security));
+        let band = |it: &Session| if it.protection.out_of_band { "outband" } else { "inband" };
+        page.optional("Oper Route", session.map(band));
         page.optional("Redelegation In", self.redelegation_in_seconds.map(|it| it.with("seconds")));
         page.optional("Last Error", self.last_error.as_ref());
         draw_statistics(&self.statistics, page);

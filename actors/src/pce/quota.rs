@@ -8,7 +8,7 @@ use tokio::time::Instant;
 
 use super::database::keys;
 use super::machine::Machine;
-use super::record::{PathKey, Record};
+use super::record::{PathId, PathKey, Record};
 use crate::session::Ending;
 
 /// The most replies of one head-end whose bandwidth is held for a report that could only be
@@ -41,7 +41,11 @@ impl Holdings {
             return;
         }
         let holding = self.by_peer.entry(key.peer).or_default();
-        let part = if key.is_provisional() { &mut holding.unnamed } else { &mut holding.named };
+        let part = if matches!(key.id, PathId::Provisional(_)) {
+            &mut holding.unnamed
+        } else {
+            &mut holding.named
+        };
         *part = *part + after - before;
         self.all = self.all + after - before;
         if holding.named + holding.unnamed == 0 {

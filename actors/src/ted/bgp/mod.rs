@@ -42,6 +42,8 @@ impl Terms {
             target: Target {
                 remote: (address, neighbour.port).into(),
                 local: neighbour.local_address,
+                device: None,
+                md5: None,
             },
             asn,
             local_asn: neighbour.local_asn.unwrap_or(asn),
@@ -114,7 +116,7 @@ impl Neighbour {
         loop {
             let attempt = timeout(CONNECT_TIMER, dial.dial(&self.terms.target)).await;
             match attempt.map_err(io::Error::from).flatten() {
-                Ok(Connection { stream, ends }) => {
+                Ok(Connection { stream, ends, .. }) => {
                     let (began, open) = (Instant::now(), self.terms.open(ends.local.ip()));
                     let Err(why) = self.converse(wire.insert(Buffered::new(stream)), open).await;
                     self.feed.lost(&why);
