@@ -1,6 +1,6 @@
 //! `admin`: the running configuration and its file.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::saving::{self, Saved};
 use super::{Call, Command};
@@ -35,7 +35,7 @@ async fn reload(call: Call) -> Result<Text> {
 async fn reload_keys(call: Call) -> Result<Text> {
     let errors: Vec<_> =
         call.router().reload_keys().await?.iter().map(ToString::to_string).collect();
-    anyhow::ensure!(errors.is_empty(), errors.join("\n"));
+    ensure!(errors.is_empty(), errors.join("\n"));
     Ok(Text { text: String::new() })
 }
 

@@ -50,7 +50,7 @@ impl Router {
         let keyring = Keyring::new(&host.folder, &metrics);
         let shared = (ted.clone(), host.workers.clone(), metrics);
         let memory = host.store.as_ref().map(Memory::read).transpose()?;
-let parts = (shared.clone(), dataplane, memory, keyring.clone());
+        let parts = (shared.clone(), dataplane, memory, keyring.clone());
         let (head_end, dataplane) =
             on_new_thread(name, parts, |(shared, kind, memory, keyring)| {
                 let (ted, workers, metrics) = shared;

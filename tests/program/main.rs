@@ -3,6 +3,7 @@
 mod cli;
 mod files;
 mod fleet;
+mod hostile;
 mod http;
 mod lab;
 mod offline;

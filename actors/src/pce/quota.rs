@@ -74,6 +74,10 @@ pub(super) fn weight(record: &Record) -> usize {
     1 + (name + route.chain(groups).sum::<usize>() * ITEM_BYTES) / BYTES_PER_PATH
 }
 
+fn is_only_a_reply(record: &Record) -> bool {
+    !record.is_unborn() && record.grants.iter().all(|grant| grant.order.is_none())
+}
+
 impl Machine {
     /// After a message from `peer`, which had `before` named paths until then.
     pub(super) fn keep_to_limits(&mut self, now: Instant, peer: IpAddr, before: usize) {
@@ -82,18 +86,18 @@ impl Machine {
         let is_full = holdings.all > limits.paths as usize;
         let excess = if is_full { unnamed } else { unnamed.saturating_sub(MAX_UNNAMED) };
         if excess > 0 {
-            let answered = self.paths.unnamed(peer).take_while(|(_, it)| !it.is_unborn());
+            let answered = self.paths.unnamed(peer).filter(|(_, it)| is_only_a_reply(it));
             keys(answered.take(excess), |_| true).into_iter().for_each(|key| self.forget(key));
         }
         if named > before && named > limits.paths_per_peer as usize {
-            self.expel(now, peer, "it has more paths than `limits paths-per-peer` allows");
+            self.cut_off(now, peer, "it has more paths than `limits paths-per-peer` allows");
         } else if named > before && is_full {
-            self.expel(now, peer, "the PCE has all the paths that `limits paths` allows");
+            self.cut_off(now, peer, "the PCE has all the paths that `limits paths` allows");
         }
     }
 
     /// RFC 8231, 6.1. Its paths go too, or each new session could add to them.
-    fn expel(&mut self, now: Instant, peer: IpAddr, why: &'static str) {
+    fn cut_off(&mut self, now: Instant, peer: IpAddr, why: &'static str) {
         let Some(session) = self.peers.session_mut(peer) else { return };
         session.link.send(Notification::from(Notice::ResourceLimitExceeded));
         session.link.close(Ending::Local(why));

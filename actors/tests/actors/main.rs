@@ -4,6 +4,7 @@
 
 mod head_end;
 mod pce;
+mod security;
 mod session;
 mod simulation;
 mod store;

@@ -87,7 +87,9 @@ impl Reference {
 fn the_reference_is_up_to_date() {
     let mut reference = Reference::default();
     let configure = &node_at(&[]).children()[0];
-    reference.section("router", &configure.children()[0]);
+    for section in configure.children().iter().filter(|node| !node.hidden) {
+        reference.section(section.keyword, section);
+    }
 
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/configuration.md");
     let page = std::fs::read_to_string(&path).unwrap();
