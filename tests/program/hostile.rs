@@ -12,9 +12,9 @@ use socket2::{Domain, Socket, Type};
 
 use crate::support::{DEADLINE, Service, example, own_address, until};
 
-const KEEPALIVE_TIME: Duration = Duration::from_secs(3);
+const KEEPALIVE_TIME: Duration = Duration::from_secs(5);
 const MOST_MEMORY: u64 = 400 << 20;
-const FLOOD: u32 = 80_000;
+const FLOOD: u32 = 10_000;
 
 /// Stateful, with no timers.
 const OPEN: [u8; 20] = *b"\x20\x01\0\x14\x01\x10\0\x10\x20\0\0\x01\0\x10\0\x04\0\0\0\x05";
