@@ -8,6 +8,7 @@ if __name__ == "__main__":
     main(
         [
             monitoring.promtool_accepts_the_configuration_and_the_alerts,
+            monitoring.every_series_is_documented,
             monitoring.every_counter_of_peer_detail_equals_its_metric,
             monitoring.every_dashboard_query_has_data_after_a_failover,
             page.the_map_shows_a_path_move,

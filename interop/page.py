@@ -150,3 +150,4 @@ def names_stay_text_in_a_terminal(lab: Lab) -> None:
     eventually(lambda: is_harmless(router.log()))
     for words in "mpls lsp", "mpls lsp path detail", "pcep pcc lsp-db":
         is_harmless(router.cli(f"show router {words}"))
+    eventually(lambda: is_harmless(router.cli("@pce1 show router pcep pce lsp-db")))
