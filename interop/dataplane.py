@@ -115,7 +115,7 @@ def traffic_takes_the_bypass_and_the_pce_moves_the_lsp(lab: Lab) -> None:
     network.pces[0].process.send_signal(SIGCONT)
     network.await_path("rsvp", TOP)
     expect(stream.lost(), lost, "pings lost, after the move as before it")
-    pcep.await_values("pcep.subobj.ipv4.flags.lpu == 1", "pcep.msg", {"10"})
+    pcep.await_values("pcep.subobj.flags.lpu == 1", "pcep.msg", {"10"})
     print(f"local repair lost {lost} pings at 100 a second")
 
 
@@ -209,7 +209,7 @@ def tshark_finds_nothing_wrong_with_any_kind_of_message(lab: Lab) -> None:
     network.await_path("rsvp", TOP)
 
     # The checks' own messages have the default TTL.
-    ours = "rsvp && ip.ttl > 64"
+    ours = "rsvp && ip.ttl > 64 && !icmp"
     capture.await_values(ours, "rsvp.msg", {"1", "2", "3", "4", "5", "6"})
     capture.stop()
     expect("1" in capture.values(f"{ours} && mpls", "rsvp.msg"), True, "a Path in a bypass")

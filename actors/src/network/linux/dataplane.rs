@@ -289,7 +289,7 @@ impl<K: Kernel> Dataplane<K> {
             Ok(bytes) => owner.do_send(Signal::Traffic(bytes)),
             Err(error) => tracing::warn!(
                 "auto-bandwidth has no effect, since traffic cannot be counted ({error}): \
-                 it needs Linux 5.12 or later, and `modprobe nf_tables`"
+                 run `modprobe -a sch_ingress cls_basic em_meta act_gact`"
             ),
         }
     }

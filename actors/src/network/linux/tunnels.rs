@@ -129,7 +129,7 @@ impl Tunnels {
         self.claim(tables, tunnel);
     }
 
-    /// Has the tunnel's routes mark their packets for counting.
+    /// Has the tunnel's packets counted from now on.
     pub(super) fn meter(&mut self, tables: (&mut dyn Kernel, &mut Fib), tunnel: Tunnel) {
         if self.metered.insert(tunnel) {
             self.claim(tables, tunnel);
@@ -172,7 +172,12 @@ impl Tunnels {
     }
 
     fn claim(&mut self, (kernel, fib): (&mut dyn Kernel, &mut Fib), tunnel: Tunnel) {
-        for prefix in self.claims.set(tunnel, self.claim_of(tunnel)) {
+        let claim = self.claim_of(tunnel);
+        if self.metered.contains(&tunnel) {
+            let route = claim.as_ref().and_then(|claim| claim.routes.first());
+            kernel.meter(tunnel.id, route.map(|(_, entry)| entry.next_hop.interface));
+        }
+        for prefix in self.claims.set(tunnel, claim) {
             let entry = self.claims.winner(prefix).map(|(_, entry)| entry.clone());
             fib.set(kernel, Key::Ip(Purpose::Steer, prefix), entry);
         }

@@ -1,158 +1,157 @@
 //! Counts each tunnel's bytes, since the kernel keeps no counter for a route.
 //!
-//! A tunnel's routes carry a realm, and this table counts by realm in one look-up:
+//! A tunnel's routes carry a realm, and each interface that it has left by gets a filter that
+//! counts that realm and lets the packet go on:
 //!
 //! ```text
-//! table ip pcepd {
-//!     flags owner
-//!     set tunnels { type realm; counter; }
-//!     chain count { type filter hook postrouting priority 0; meta rtclassid @tunnels; }
-//! }
+//! tc qdisc add dev IF clsact
+//! tc filter add dev IF egress pref 4189 handle ID basic \
+//!     match "meta(rt_classid eq REALM)" action continue
 //! ```
-//!
-//! The table belongs to our socket, so the kernel removes it however the process ends.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
-use netlink_packet_core::{DefaultNla, NLA_F_NESTED, NLM_F_ACK, NLM_F_CREATE};
-use netlink_sys::protocols::NETLINK_NETFILTER;
+use netlink_packet_core::{DefaultNla, Emitable, NLM_F_CREATE};
+use netlink_packet_route::tc::{TcHandle, TcHeader};
 use units::TunnelId;
 
 use super::netlink::{Frame, Netlink, attribute, bytes_of};
 use super::route::realm;
 
-const TABLE: &str = "pcepd";
-const SET: &str = "tunnels";
-const CHAIN: &str = "count";
+/// Marks the filters that are ours.
+const PREFERENCE: u32 = 4189;
 
-/// From `linux/netfilter/nf_tables.h`.
-mod nft {
-    pub(super) const TABLE_NAME: u16 = 1;
-    pub(super) const TABLE_FLAGS: u16 = 2;
-    pub(super) const TABLE_F_OWNER: u32 = 2;
-    /// Every object but a table names its table so.
-    pub(super) const ITS_TABLE: u16 = 1;
-    pub(super) const CHAIN_NAME: u16 = 3;
-    pub(super) const CHAIN_HOOK: u16 = 4;
-    pub(super) const HOOK_NUMBER: u16 = 1;
-    pub(super) const HOOK_PRIORITY: u16 = 2;
-    pub(super) const SET_NAME: u16 = 2;
-    pub(super) const SET_KEY_TYPE: u16 = 4;
-    pub(super) const SET_KEY_LEN: u16 = 5;
-    pub(super) const SET_ID: u16 = 10;
-    pub(super) const SET_EXPR: u16 = 17;
-    pub(super) const RULE_CHAIN: u16 = 2;
-    pub(super) const RULE_EXPRESSIONS: u16 = 4;
-    pub(super) const LIST_ELEM: u16 = 1;
-    pub(super) const EXPR_NAME: u16 = 1;
-    pub(super) const EXPR_DATA: u16 = 2;
-    pub(super) const META_DREG: u16 = 1;
-    pub(super) const META_KEY: u16 = 2;
-    pub(super) const LOOKUP_SET: u16 = 1;
-    pub(super) const LOOKUP_SREG: u16 = 2;
-    pub(super) const ELEMENTS: u16 = 3;
-    pub(super) const ELEM_KEY: u16 = 1;
-    pub(super) const ELEM_EXPR: u16 = 7;
-    pub(super) const DATA_VALUE: u16 = 1;
-    pub(super) const COUNTER_BYTES: u16 = 1;
-    /// The `nft` program's number for the type, by which it prints the keys.
-    pub(super) const TYPE_REALM: u32 = 22;
+const CLSACT: TcHandle = TcHandle { major: 0xffff, minor: 0xfff1 };
+const EGRESS: TcHandle = TcHandle { major: 0xffff, minor: 0xfff3 };
+
+/// From `linux/pkt_cls.h` and the headers of the `meta` match and the `gact` action.
+mod tc {
+    pub(super) const BASIC_EMATCHES: u16 = 2;
+    pub(super) const BASIC_ACT: u16 = 3;
+    /// Matches and actions are numbered by their place in their list.
+    pub(super) const FIRST: u16 = 1;
+    pub(super) const EMATCH_TREE_HDR: u16 = 1;
+    pub(super) const EMATCH_TREE_LIST: u16 = 2;
+    pub(super) const EM_META: u16 = 4;
+    pub(super) const EM_META_HDR: u16 = 1;
+    pub(super) const EM_META_RVALUE: u16 = 3;
+    pub(super) const META_TYPE_INT: u16 = 1 << 12;
+    pub(super) const META_ID_RTCLASSID: u16 = 14;
+    pub(super) const ACT_KIND: u16 = 1;
+    pub(super) const ACT_OPTIONS: u16 = 2;
+    pub(super) const ACT_STATS: u16 = 4;
+    pub(super) const ACT_CONTINUE: i32 = -1;
+    pub(super) const GACT_PARMS: u16 = 2;
+    pub(super) const STATS_BASIC: u16 = 1;
 }
 
-pub(super) struct Meters(Netlink);
+#[derive(Default)]
+pub(super) struct Meters {
+    interfaces: BTreeMap<TunnelId, BTreeSet<u32>>,
+    /// The interfaces that have none of an earlier run's filters.
+    cleared: BTreeSet<u32>,
+}
 
 impl Meters {
-    pub(super) fn open() -> io::Result<Self> {
-        let mut meters = Self(Netlink::open(NETLINK_NETFILTER, &[])?);
-        let table = [name(nft::TABLE_NAME, TABLE), number(nft::TABLE_FLAGS, nft::TABLE_F_OWNER)];
-        meters.create(libc::NFT_MSG_NEWTABLE, &table)?;
-        meters.create(libc::NFT_MSG_NEWSET, &set())?;
-        meters.create(libc::NFT_MSG_NEWCHAIN, &chain())?;
-        meters.create(libc::NFT_MSG_NEWRULE, &rule())?;
-        Ok(meters)
+    /// A filter that cannot be added now is tried again at each reading, which tells of the error.
+    pub(super) fn watch(&mut self, netlink: &mut Netlink, tunnel: TunnelId, interface: u32) {
+        if self.cleared.insert(interface) {
+            let _ = netlink.ask(filter(libc::RTM_DELTFILTER, 0, interface, None, &[]));
+        }
+        if self.interfaces.entry(tunnel).or_default().insert(interface) {
+            let _ = attach(netlink, tunnel, interface);
+        }
     }
 
-    /// The bytes since the tunnel's first reading.
-    pub(super) fn read(&mut self, tunnel: TunnelId) -> io::Result<u64> {
-        let element = element(tunnel);
-        let answers = match self.0.ask(message(libc::NFT_MSG_GETSETELEM, 0, &element)) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                return self.create(libc::NFT_MSG_NEWSETELEM, &element).map(|()| 0);
+    pub(super) fn forget(&mut self, netlink: &mut Netlink, tunnel: TunnelId) {
+        for interface in self.interfaces.remove(&tunnel).unwrap_or_default() {
+            let _ = netlink.ask(filter(libc::RTM_DELTFILTER, 0, interface, Some(tunnel), &[]));
+        }
+    }
+
+    pub(super) fn read(&self, netlink: &mut Netlink, tunnel: TunnelId) -> io::Result<u64> {
+        let on = |&interface: &u32| match bytes(netlink, tunnel, interface) {
+            Err(error) if error.raw_os_error() == Some(libc::ENODEV) => Ok(0),
+            Err(_) => {
+                attach(netlink, tunnel, interface).and_then(|()| bytes(netlink, tunnel, interface))
             }
-            answers => answers?,
+            counted => counted,
         };
-        let way =
-            [nft::ELEMENTS, nft::LIST_ELEM, nft::ELEM_EXPR, nft::EXPR_DATA, nft::COUNTER_BYTES];
-        let bytes = answers.first().and_then(|answer| {
-            way.into_iter().try_fold(answer.body.get(4..)?, attribute)?.try_into().ok()
-        });
-        bytes.map(u64::from_be_bytes).ok_or_else(|| io::Error::other("the set has no counters"))
-    }
-
-    /// nf_tables takes changes only inside a batch.
-    fn create(&mut self, kind: i32, attributes: &[DefaultNla]) -> io::Result<()> {
-        let subsystem = libc::NFNL_SUBSYS_NFTABLES as u8;
-        let bracket = |kind| Frame { kind: kind as u16, flags: 0, body: vec![0, 0, 0, subsystem] };
-        let batch = [
-            bracket(libc::NFNL_MSG_BATCH_BEGIN),
-            message(kind, NLM_F_CREATE | NLM_F_ACK, attributes),
-            bracket(libc::NFNL_MSG_BATCH_END),
-        ];
-        self.0.exchange(&batch).map(drop)
+        self.interfaces.get(&tunnel).into_iter().flatten().map(on).sum()
     }
 }
 
-fn set() -> [DefaultNla; 6] {
-    [
-        name(nft::ITS_TABLE, TABLE),
-        name(nft::SET_NAME, SET),
-        number(nft::SET_ID, 1),
-        number(nft::SET_KEY_TYPE, nft::TYPE_REALM),
-        number(nft::SET_KEY_LEN, 4),
-        nested(nft::SET_EXPR, &[name(nft::EXPR_NAME, "counter")]),
-    ]
+fn attach(netlink: &mut Netlink, tunnel: TunnelId, interface: u32) -> io::Result<()> {
+    let handle = TcHandle { minor: 0, ..CLSACT };
+    let qdisc = TcHeader { index: interface as i32, handle, parent: CLSACT, ..TcHeader::default() };
+    let kind = [name(libc::TCA_KIND, "clsact")];
+    netlink.ask(message(libc::RTM_NEWQDISC, NLM_F_CREATE, &qdisc, &kind))?;
+    let options = nested(libc::TCA_OPTIONS, &[match_realm(tunnel), count_and_go_on()]);
+    let basic = [name(libc::TCA_KIND, "basic"), options];
+    netlink
+        .ask(filter(libc::RTM_NEWTFILTER, NLM_F_CREATE, interface, Some(tunnel), &basic))
+        .map(drop)
 }
 
-fn chain() -> [DefaultNla; 3] {
-    let hook = [
-        number(nft::HOOK_NUMBER, libc::NF_INET_POST_ROUTING as u32),
-        number(nft::HOOK_PRIORITY, 0),
+fn bytes(netlink: &mut Netlink, tunnel: TunnelId, interface: u32) -> io::Result<u64> {
+    let answers = netlink.ask(filter(libc::RTM_GETTFILTER, 0, interface, Some(tunnel), &[]))?;
+    let way = [libc::TCA_OPTIONS, tc::BASIC_ACT, tc::FIRST, tc::ACT_STATS, tc::STATS_BASIC];
+    let bytes = answers.first().and_then(|answer| {
+        let attributes = answer.body.get(TcHeader::default().buffer_len()..)?;
+        way.into_iter().try_fold(attributes, attribute)?.first_chunk().copied()
+    });
+    bytes.map(u64::from_ne_bytes).ok_or_else(|| io::Error::other("the filter has no counter"))
+}
+
+fn match_realm(tunnel: TunnelId) -> DefaultNla {
+    let words = |words: &[u16]| words.iter().flat_map(|it| it.to_ne_bytes()).collect::<Vec<_>>();
+    // Each side is a kind, and then a shift and an operator: none, and "equals".
+    let sides = words(&[tc::META_TYPE_INT | tc::META_ID_RTCLASSID, 0, tc::META_TYPE_INT, 0]);
+    let meta = [
+        DefaultNla::new(tc::EM_META_HDR, sides),
+        DefaultNla::new(tc::EM_META_RVALUE, bytes_of(&realm(tunnel))),
     ];
-    [name(nft::ITS_TABLE, TABLE), name(nft::CHAIN_NAME, CHAIN), nested(nft::CHAIN_HOOK, &hook)]
+    let only = [words(&[0, tc::EM_META, 0, 0]), bytes_of(&&meta[..])].concat();
+    let tree = [
+        DefaultNla::new(tc::EMATCH_TREE_HDR, words(&[1, 0])),
+        nested(tc::EMATCH_TREE_LIST, &[DefaultNla::new(tc::FIRST, only)]),
+    ];
+    nested(tc::BASIC_EMATCHES, &tree)
 }
 
-fn rule() -> [DefaultNla; 3] {
-    let expression = |kind, data: &[DefaultNla]| {
-        nested(nft::LIST_ELEM, &[name(nft::EXPR_NAME, kind), nested(nft::EXPR_DATA, data)])
+fn count_and_go_on() -> DefaultNla {
+    let parameters = [0, 0, tc::ACT_CONTINUE, 0, 0].map(i32::to_ne_bytes).concat();
+    let options = nested(tc::ACT_OPTIONS, &[DefaultNla::new(tc::GACT_PARMS, parameters)]);
+    nested(tc::BASIC_ACT, &[nested(tc::FIRST, &[name(tc::ACT_KIND, "gact"), options])])
+}
+
+/// A request about one tunnel's filter on an interface, or about all of ours there.
+fn filter(
+    kind: u16,
+    flags: u16,
+    interface: u32,
+    tunnel: Option<TunnelId>,
+    attributes: &[DefaultNla],
+) -> Frame {
+    let header = TcHeader {
+        index: interface as i32,
+        handle: TcHandle { major: 0, minor: tunnel.map_or(0, |tunnel| tunnel.0) },
+        parent: EGRESS,
+        info: PREFERENCE << 16 | u32::from((libc::ETH_P_ALL as u16).to_be()),
+        ..TcHeader::default()
     };
-    let (register, realm) = (libc::NFT_REG_1 as u32, libc::NFT_META_RTCLASSID as u32);
-    let expressions = [
-        expression("meta", &[number(nft::META_KEY, realm), number(nft::META_DREG, register)]),
-        expression("lookup", &[name(nft::LOOKUP_SET, SET), number(nft::LOOKUP_SREG, register)]),
-    ];
-    let expressions = nested(nft::RULE_EXPRESSIONS, &expressions);
-    [name(nft::ITS_TABLE, TABLE), name(nft::RULE_CHAIN, CHAIN), expressions]
+    message(kind, flags, &header, attributes)
 }
 
-fn element(tunnel: TunnelId) -> [DefaultNla; 3] {
-    let value = DefaultNla::new(nft::DATA_VALUE, bytes_of(&realm(tunnel)));
-    let element = nested(nft::LIST_ELEM, &[nested(nft::ELEM_KEY, &[value])]);
-    [name(nft::ITS_TABLE, TABLE), name(nft::SET_NAME, SET), nested(nft::ELEMENTS, &[element])]
-}
-
-fn message(kind: i32, flags: u16, attributes: &[DefaultNla]) -> Frame {
-    let body = [vec![libc::NFPROTO_IPV4 as u8, 0, 0, 0], bytes_of(&attributes)].concat();
-    Frame { kind: (libc::NFNL_SUBSYS_NFTABLES << 8 | kind) as u16, flags, body }
+fn message(kind: u16, flags: u16, header: &TcHeader, attributes: &[DefaultNla]) -> Frame {
+    Frame { kind, flags, body: [bytes_of(header), bytes_of(&attributes)].concat() }
 }
 
 fn name(kind: u16, name: &str) -> DefaultNla {
     DefaultNla::new(kind, [name.as_bytes(), &[0]].concat())
 }
 
-fn number(kind: u16, number: u32) -> DefaultNla {
-    DefaultNla::new(kind, number.to_be_bytes().into())
-}
-
 fn nested(kind: u16, attributes: &[DefaultNla]) -> DefaultNla {
-    DefaultNla::new(kind | NLA_F_NESTED, bytes_of(&attributes))
+    DefaultNla::new(kind, bytes_of(&attributes))
 }

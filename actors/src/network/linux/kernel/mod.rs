@@ -12,7 +12,6 @@ use crossbeam_channel::{Receiver, Sender};
 use netlink_packet_core::{NLM_F_CREATE, NLM_F_EXCL, NLM_F_REPLACE, Parseable};
 use netlink_packet_route::AddressFamily;
 use netlink_packet_route::route::RouteMessage;
-use netlink_sys::protocols::NETLINK_ROUTE;
 use units::TunnelId;
 
 use self::meters::Meters;
@@ -52,7 +51,10 @@ pub(super) trait Kernel {
     /// Asks whether a neighbour is there. A [`Change`] brings the answer.
     fn solicit(&mut self, neighbour: Neighbour) -> io::Result<()>;
 
-    /// The bytes of the routes that are metered for a tunnel.
+    /// Counts what a tunnel's metered routes send out of this interface too, or stops counting.
+    fn meter(&mut self, tunnel: TunnelId, interface: Option<u32>);
+
+    /// The bytes that have been counted for a tunnel.
     fn traffic(&mut self, tunnel: TunnelId) -> io::Result<u64>;
 
     /// Takes RSVP messages from these interfaces alone.
@@ -74,19 +76,18 @@ pub(super) enum Change {
 pub(super) struct Linux {
     netlink: Netlink,
     rsvp: RawSockets,
-    /// Made when the first counter is read.
-    meters: Option<Meters>,
+    meters: Meters,
 }
 
 impl Linux {
     pub(super) fn open() -> io::Result<Self> {
-        let netlink = Netlink::open(NETLINK_ROUTE, &[])?;
-        Ok(Self { netlink, rsvp: RawSockets::open()?, meters: None })
+        let netlink = Netlink::open(&[])?;
+        Ok(Self { netlink, rsvp: RawSockets::open()?, meters: Meters::default() })
     }
 
     /// The changes from now on.
     pub(super) fn changes(&self) -> io::Result<Receiver<Change>> {
-        let (mut events, own_port) = (Netlink::open(NETLINK_ROUTE, &GROUPS)?, self.netlink.port());
+        let (mut events, own_port) = (Netlink::open(&GROUPS)?, self.netlink.port());
         pump("netlink-events", move |changes| match events.receive() {
             Ok(frames) => frames
                 .iter()
@@ -155,11 +156,15 @@ impl Kernel for Linux {
         ports::solicit(&mut self.netlink, neighbour)
     }
 
-    fn traffic(&mut self, tunnel: TunnelId) -> io::Result<u64> {
-        match &mut self.meters {
-            Some(meters) => meters.read(tunnel),
-            none => none.insert(Meters::open()?).read(tunnel),
+    fn meter(&mut self, tunnel: TunnelId, interface: Option<u32>) {
+        match interface {
+            Some(interface) => self.meters.watch(&mut self.netlink, tunnel, interface),
+            None => self.meters.forget(&mut self.netlink, tunnel),
         }
+    }
+
+    fn traffic(&mut self, tunnel: TunnelId) -> io::Result<u64> {
+        self.meters.read(&mut self.netlink, tunnel)
     }
 
     fn listen_on(&mut self, interfaces: &[u32]) -> io::Result<()> {

@@ -7,6 +7,7 @@ use netlink_packet_core::{
     Emitable, ErrorBuffer, NLM_F_ACK, NLM_F_ACK_TLVS, NLM_F_DUMP, NLM_F_DUMP_INTR, NLM_F_REQUEST,
     NLMSG_DONE, NLMSG_ERROR, NetlinkBuffer, NetlinkHeader, NlasIterator,
 };
+use netlink_sys::protocols::NETLINK_ROUTE;
 use netlink_sys::{Socket, SocketAddr};
 
 const HEADER: usize = size_of::<libc::nlmsghdr>();
@@ -52,9 +53,9 @@ pub(super) struct Netlink {
 }
 
 impl Netlink {
-    /// Opens a socket of a netlink family, which also hears these multicast groups.
-    pub(super) fn open(family: isize, groups: &[u32]) -> io::Result<Self> {
-        let mut socket = Socket::new(family)?;
+    /// Opens a routing socket, which also hears these multicast groups.
+    pub(super) fn open(groups: &[u32]) -> io::Result<Self> {
+        let mut socket = Socket::new(NETLINK_ROUTE)?;
         let port = socket.bind_auto()?.port_number();
         socket.connect(&SocketAddr::new(0, 0))?;
         socket.set_cap_ack(true)?;
@@ -71,24 +72,22 @@ impl Netlink {
 
     /// Sends a request, and gives its answers once the kernel has acknowledged it.
     pub(super) fn ask(&mut self, request: Frame) -> io::Result<Vec<Frame>> {
-        self.exchange(&[Frame { flags: request.flags | NLM_F_ACK, ..request }])
+        self.exchange(&Frame { flags: request.flags | NLM_F_ACK, ..request })
     }
 
     /// Lists a table, again if it changed while it was listed.
     pub(super) fn dump(&mut self, kind: u16, filter: &impl Emitable) -> io::Result<Vec<Frame>> {
         loop {
-            let rows = self.exchange(&[Frame::new(kind, NLM_F_DUMP, filter)])?;
+            let rows = self.exchange(&Frame::new(kind, NLM_F_DUMP, filter))?;
             if rows.iter().all(|row| row.flags & NLM_F_DUMP_INTR == 0) {
                 return Ok(rows);
             }
         }
     }
 
-    /// Sends requests in one datagram. Exactly one of them must ask for an answer.
-    pub(super) fn exchange(&mut self, requests: &[Frame]) -> io::Result<Vec<Frame>> {
+    fn exchange(&mut self, request: &Frame) -> io::Result<Vec<Frame>> {
         self.sequence = self.sequence.wrapping_add(1);
-        let datagram: Vec<_> = requests.iter().flat_map(|frame| self.encode(frame)).collect();
-        self.socket.send(&datagram, 0)?;
+        self.socket.send(&self.encode(request), 0)?;
         let mut answers = Vec::new();
         loop {
             for (header, frame) in self.receive()? {

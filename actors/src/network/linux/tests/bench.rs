@@ -136,6 +136,8 @@ impl Kernel for Tables {
         Ok(())
     }
 
+    fn meter(&mut self, _: TunnelId, _: Option<u32>) {}
+
     fn traffic(&mut self, _: TunnelId) -> io::Result<u64> {
         Err(io::ErrorKind::Unsupported.into())
     }
