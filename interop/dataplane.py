@@ -115,7 +115,7 @@ def traffic_takes_the_bypass_and_the_pce_moves_the_lsp(lab: Lab) -> None:
     network.pces[0].process.send_signal(SIGCONT)
     network.await_path("rsvp", TOP)
     expect(stream.lost(), lost, "pings lost, after the move as before it")
-    pcep.await_values("pcep.subobj.flags.lpu == 1", "pcep.msg", {"10"})
+    pcep.await_values("pcep.subobj.flags.lpu == 1", "ip.src", {network.ids["Reno"]})
     print(f"local repair lost {lost} pings at 100 a second")
 
 
@@ -141,7 +141,7 @@ def traffic_takes_the_standby_and_the_pce_hears_why(lab: Lab) -> None:
     pcep.await_values(f"tcp.payload contains {error_spec}", "ip.src", {network.ids["Reno"]})
 
 
-def an_sr_te_path_goes_down_with_its_first_link(lab: Lab) -> None:
+def an_sr_te_path_goes_down_with_its_link_or_next_hop(lab: Lab) -> None:
     standby = router(
         "mpls lsp sr secondary two standby", "mpls lsp sr secondary two exclude bottom"
     )
@@ -149,17 +149,26 @@ def an_sr_te_path_goes_down_with_its_first_link(lab: Lab) -> None:
     network.await_path("sr", BOTTOM[1:])
     network.await_path("sr", TOP[1:], "two", "up")
     stream = Stream(network.head_end.host, BY_SR_TE)
-    network.hosts["R185"].ip("link set to-R199 down")
+    r185 = network.hosts["R185"]
+
+    def failed_ends() -> object:
+        return {link["from_name"] for link in network.head_end.show("network status down")["links"]}
+
+    r185.ip("link set to-R199 down")
     wait_for(lambda: network.path("sr", "two")["state"], "active", "the standby")
     stream.flows()
-    down = network.head_end.show("network status down")["links"]
-    expect({link["from_name"] for link in down}, {"R199", "R185"}, "the ends of the failed link")
-
-    network.hosts["R185"].ip("link set to-R199 up")
-    wait_for(lambda: network.head_end.show("network status down")["links"], [], "failed links")
+    expect(failed_ends(), {"R199", "R185"}, "the ends of the failed link")
+    r185.ip("link set to-R199 up")
+    wait_for(failed_ends, set(), "the ends of failed links")
     network.head_end.cli("tools perform router mpls resignal sr-te-lsp sr path one")
     network.await_path("sr", BOTTOM[1:])
-    stream.flows()
+
+    r185.ip("link set to-R199 arp off")
+    network.head_end.host.ip("neighbour flush dev to-R185")
+    wait_for(failed_ends, {"R199", "R185"}, "the ends of the link whose next hop is silent")
+    wait_for(lambda: network.path("sr", "two")["state"], "active", "the standby")
+    r185.ip("link set to-R199 arp on")
+    wait_for(failed_ends, set(), "the ends of failed links")
 
 
 def rsvp_object(number: int, c_type: int, body: bytes) -> bytes:
@@ -294,7 +303,7 @@ CHECKS = [
     no_ping_is_lost_through_updates_or_the_death_of_both_pces,
     traffic_takes_the_bypass_and_the_pce_moves_the_lsp,
     traffic_takes_the_standby_and_the_pce_hears_why,
-    an_sr_te_path_goes_down_with_its_first_link,
+    an_sr_te_path_goes_down_with_its_link_or_next_hop,
     tshark_finds_nothing_wrong_with_any_kind_of_message,
     malformed_messages_are_counted_and_dropped,
     nothing_is_left_once_the_configuration_is_removed,
