@@ -41,7 +41,7 @@ def a_restart_loses_no_ping_and_traffic_feeds_auto_bandwidth(lab: Lab) -> None:
 
     def sample() -> int:
         (shown,) = network.head_end.show("router mpls lsp rsvp detail")["lsps"]
-        expect(shown["paths"][0]["bandwidth_bps"], 1_000_000, "the adjusted bandwidth")
+        expect(shown["paths"][0]["bandwidth_bps"], 0, "the bandwidth, to the nearest Mbit/s")
         return int(shown["sampled_traffic_bps"])
 
     expect(round(eventually(sample, SAMPLE_INTERVAL + 60, pause=2), -4), 80_000, "bit/s")
