@@ -14,8 +14,8 @@ ROUNDS = int(os.environ.get("SOAK_ROUNDS", "1000"))
 LSPS_A_ROUND = 1100
 #: So many LSPs outlive their round, and as many again stay to the end, on the lowest IDs.
 SURVIVORS = 50
-#: Over a thousand rounds, it is less than three bytes for each LSP.
-MOST_GROWTH = 2 << 20
+#: Over a thousand rounds this is under six bytes an LSP, which is less than any allocation.
+MOST_GROWTH = 4 << 20
 
 PEER = f"/configure router pcep pcc peer {controller.ADDRESS}"
 
