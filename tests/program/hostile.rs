@@ -64,8 +64,10 @@ fn request(id: u32, name: &[u8]) -> Vec<u8> {
 /// Asks until the PCE gives up on it.
 fn never_read(pce: Ipv4Addr) {
     let mut stream = session(pce);
-    let was_closed = (1..10_000).any(|id| stream.write_all(&request(id, &[b'x'; 60_000])).is_err());
-    assert!(was_closed, "600 MB of replies wait for a peer that reads none");
+    let deadline = Instant::now() + DEADLINE;
+    let mut ids = (1..).take_while(|_| Instant::now() < deadline);
+    let was_closed = ids.any(|id| stream.write_all(&request(id, &[b'x'; 60_000])).is_err());
+    assert!(was_closed, "a peer that reads no reply is never closed");
 }
 
 fn flood(pce: Ipv4Addr) {

@@ -220,6 +220,10 @@ impl Service {
     /// The sum of the series that `selector` matches. There must be one.
     #[track_caller]
     pub(crate) fn metric(&self, selector: &str) -> u64 {
+        self.sum_of(selector).unwrap_or_else(|| panic!("no series {selector}"))
+    }
+
+    fn sum_of(&self, selector: &str) -> Option<u64> {
         let (name, labels) =
             selector.trim_end_matches('}').split_once('{').unwrap_or((selector, ""));
         let (_, text) = self.get("/metrics");
@@ -228,13 +232,12 @@ impl Service {
                 && labels.split(',').all(|it| line.contains(it))
         };
         let value = |line: &str| line.rsplit(' ').next().unwrap().parse::<f64>().unwrap() as u64;
-        let sum = text.lines().filter(matches).map(value).reduce(|a, b| a + b);
-        sum.unwrap_or_else(|| panic!("no series {selector}"))
+        text.lines().filter(matches).map(value).reduce(|a, b| a + b)
     }
 
     #[track_caller]
     pub(crate) fn await_metric(&self, selector: &str, wanted: u64) {
-        until(|| self.metric(selector), |value| *value == wanted);
+        until(|| self.sum_of(selector), |value| *value == Some(wanted));
     }
 
     /// The most bytes that have been resident.
