@@ -15,7 +15,7 @@ pub(crate) fn run(Run { config, topology, dataplane, state_dir, doors }: Run) ->
         files,
         async |host, contents| {
             let router = Router::start(None, Ted::new(contents.topology), dataplane, host).await?;
-            router.edit().await.commit(contents.config.unwrap_or_default()).await?;
+            router.edit().await.commit_file(contents.config.unwrap_or_default()).await?;
             Ok(vec![router])
         },
         async |service| {

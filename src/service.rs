@@ -73,7 +73,7 @@ impl Service {
             spawn_blocking(move || files.read()).await??;
         let router = self.main_router();
         if let Some(config) = config {
-            router.edit().await.commit(config).await?;
+            warnings.extend(router.edit().await.commit_file(config).await?);
         }
         if let Some(changed) = topology.filter(|new| filed_topology.as_ref() != Some(new)) {
             router.ted.learn(filed_topology.insert(changed));
@@ -167,6 +167,7 @@ async fn start(
     let service =
         Arc::new(Service { host, routers, files, http, socket, filed_topology, is_ending });
 
+    service.routers.iter().for_each(|router| drop(actix::spawn(router.clone().follow_election())));
     Arbiter::new().spawn(http::serve(web, service.clone()));
     Arbiter::new().spawn(control::serve(control, service.clone()));
     info!("the data plane is {}", service.main_router().dataplane.name());

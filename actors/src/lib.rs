@@ -4,12 +4,14 @@
 //! carry out actions. All time comes from tokio's clock, and nothing is global.
 
 mod alarm;
+pub mod election;
 mod explicit;
 pub mod keyring;
 pub mod metrics;
 pub mod network;
 pub mod pcc;
 pub mod pce;
+pub mod roster;
 pub mod session;
 pub mod store;
 pub mod ted;

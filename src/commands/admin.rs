@@ -1,5 +1,7 @@
 //! `admin`: the running configuration and its file.
 
+use std::fs::canonicalize;
+
 use anyhow::{Context, Result, ensure};
 
 use super::saving::{self, Saved};
@@ -41,11 +43,18 @@ async fn reload_keys(call: Call) -> Result<Text> {
 
 async fn save(call: Call) -> Result<Saved> {
     let own = call.service.files.config.clone().filter(|_| call.aim.is_none());
-    let file =
-        call.file().or(own).context("this router has no file of its own: admin save FILE")?;
+    let file = call
+        .file()
+        .or(own.clone())
+        .context("this router has no file of its own: admin save FILE")?;
     // Holding the turn to edit keeps two saves from crossing.
     let edit = call.router().edit().await;
     let config = edit.before.clone();
     let canonical = |text: &str| Some(config::parse(text).ok()?.config.to_string());
-    saving::save("configuration", file, move || config.to_string(), canonical).await
+    let saved =
+        saving::save("configuration", file.clone(), move || config.to_string(), canonical).await?;
+    if own.is_some_and(|own| canonicalize(own).ok() == canonicalize(file).ok()) {
+        edit.note_saved().await.context("the file is saved, but the store does not know")?;
+    }
+    Ok(saved)
 }

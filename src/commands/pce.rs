@@ -8,6 +8,7 @@ use anyhow::{Context, Result, ensure};
 use units::{AdminGroups, Bandwidth, MetricKind, Priority, SetupType};
 
 use super::{Call, Command, passes};
+use crate::show::election::Election;
 use crate::show::pce::{HeadEnds, Status};
 use crate::show::pce_database::{Database, Initiated};
 use crate::show::pce_network::{Bookings, Topology};
@@ -47,6 +48,16 @@ pub(super) fn commands() -> Vec<Command> {
             "show router pcep pce optimisation",
             "Shows the latest plan, and how far it has come",
             optimisation,
+        ),
+        Command::new(
+            "show router pcep pce election",
+            "Shows which PCE is active, and whether etcd answers",
+            election,
+        ),
+        Command::new(
+            "tools perform router pcep pce switchover",
+            "Has the active PCE hand over to a standby",
+            switchover,
         ),
         Command::new(
             "tools perform router pcep pce overload {on|off}",
@@ -126,6 +137,17 @@ async fn bookings(call: Call) -> Result<Bookings> {
 async fn optimisation(call: Call) -> Result<Optimisation> {
     let latest = pce(&call).await?.optimisation().await?;
     latest.map(Optimisation::new).context("no optimisation has been planned")
+}
+
+async fn election(call: Call) -> Result<Election> {
+    let router = call.pce_router().await?;
+    let by_operator = router.pce.status().await?.overloaded_by_operator;
+    Ok(Election::new(router.election.status().await?, by_operator))
+}
+
+async fn switchover(call: Call) -> Result<Text> {
+    call.pce_router().await?.election.switch_over().await?;
+    Ok(Text::default())
 }
 
 async fn overload(call: Call) -> Result<Text> {

@@ -1,22 +1,26 @@
 //! One router: its running configuration, and the actors that carry it out.
 
 mod dataplane;
+mod edit;
+mod keeper;
 
 use std::sync::Arc;
 
 use actix::Arbiter;
+use actors::election::Election;
 use actors::keyring::{KeyError, Keyring};
 use actors::pcc::{HeadEnd, LspStatus, Memory, PccMetrics, Refusal, Surroundings};
 use actors::pce::Pce;
 use actors::ted::{self, Sources, Ted};
 use anyhow::{Context, Result};
 use config::Config;
-use tokio::sync::{Mutex, MutexGuard, oneshot, watch};
+use tokio::sync::{Mutex, oneshot, watch};
 use tokio::task::spawn_blocking;
 use tracing::warn;
 use units::Name;
 
 pub(crate) use self::dataplane::{Dataplane, DataplaneKind};
+use self::keeper::Keeper;
 use crate::log;
 use crate::service::Host;
 
@@ -29,12 +33,14 @@ pub(crate) struct Router {
     pub(crate) name: Option<&'static str>,
     pub(crate) head_end: HeadEnd,
     pub(crate) pce: Pce,
+    pub(crate) election: Election,
     pub(crate) ted: Ted,
     sources: Sources,
     pub(crate) dataplane: Dataplane,
     keyring: Keyring,
     running: watch::Sender<Arc<Config>>,
-    editing: Mutex<()>,
+    /// Whoever holds this has the turn to edit.
+    keeper: Mutex<Keeper>,
 }
 
 impl Router {
@@ -50,6 +56,7 @@ impl Router {
         let keyring = Keyring::new(&host.folder, &metrics);
         let shared = (ted.clone(), host.workers.clone(), metrics);
         let memory = host.store.as_ref().map(Memory::read).transpose()?;
+        let keeper = host.store.as_ref().map(Keeper::read).transpose()?.unwrap_or_default();
         let parts = (shared.clone(), dataplane, memory, keyring.clone());
         let (head_end, dataplane) =
             on_new_thread(name, parts, |(shared, kind, memory, keyring)| {
@@ -65,22 +72,32 @@ impl Router {
         let start_sources =
             |(ted, _, metrics)| Sources::start(ted::Surroundings::new(ted, metrics));
         let sources = on_new_thread(name, shared.clone(), start_sources).await?;
-        let start_pce = |(ted, workers, metrics)| Pce::start(ted, workers, &metrics);
-        let pce = on_new_thread(name, shared, start_pce).await?;
-        pce.use_keyring(keyring.clone());
-        let (running, editing) = Default::default();
-        Ok(Self { name, head_end, pce, ted, sources, dataplane, keyring, running, editing })
+        let (pce, election) =
+            on_new_thread(name, (shared, keyring.clone()), |(shared, keyring)| {
+                let (ted, workers, metrics) = shared;
+                let pce = Pce::start(ted, workers, &metrics);
+                pce.use_keyring(keyring.clone());
+                (pce.clone(), Election::start(pce, keyring, &metrics))
+            })
+            .await?;
+        let (running, keeper) = (watch::Sender::default(), Mutex::new(keeper));
+        Ok(Self {
+            name,
+            head_end,
+            pce,
+            election,
+            ted,
+            sources,
+            dataplane,
+            keyring,
+            running,
+            keeper,
+        })
     }
 
     /// The running configuration.
     pub(crate) fn config(&self) -> Arc<Config> {
         self.running.borrow().clone()
-    }
-
-    /// Waits for the sole right to change the configuration.
-    pub(crate) async fn edit(&self) -> Edit<'_> {
-        let turn = self.editing.lock().await;
-        Edit { router: self, before: self.config(), _turn: turn }
     }
 
     /// The LSP with this name, or with a name that prints so.
@@ -106,11 +123,13 @@ impl Router {
     pub(crate) async fn is_alive(&self) -> bool {
         self.head_end.is_alive().await
             && self.pce.is_alive().await
+            && self.election.is_alive().await
             && self.dataplane.bookings().await.is_ok()
     }
 
-    /// Sends Close to every peer.
+    /// Leaves its election, and sends Close to every peer.
     pub(crate) async fn close(&self) {
+        self.election.close().await;
         tokio::join!(self.head_end.close(), self.pce.close(), self.sources.stop());
     }
 
@@ -132,28 +151,6 @@ impl Router {
         self.dataplane.configure(&self.config(), config);
         self.sources.configure(config).await;
         Ok(self.head_end.configure(config.clone()).await?)
-    }
-}
-
-/// A turn at changing a router's configuration. Nobody else changes it meanwhile.
-pub(crate) struct Edit<'a> {
-    router: &'a Router,
-    /// The running configuration.
-    pub(crate) before: Arc<Config>,
-    _turn: MutexGuard<'a, ()>,
-}
-
-impl Edit<'_> {
-    /// Puts `config` in force. If that fails, the one before is in force again.
-    pub(crate) async fn commit(self, config: impl Into<Arc<Config>>) -> Result<()> {
-        let config = config.into();
-        if let Err(error) = self.router.apply(&config).await {
-            let rollback = self.router.apply(&self.before).await;
-            rollback.with_context(|| format!("{error:#}; and going back failed too"))?;
-            return Err(error);
-        }
-        self.router.running.send_replace(config);
-        Ok(())
     }
 }
 

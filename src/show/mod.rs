@@ -3,6 +3,7 @@
 
 pub(crate) mod associations;
 pub(crate) mod database;
+pub(crate) mod election;
 pub(crate) mod history;
 pub(crate) mod lsp;
 pub(crate) mod lsp_detail;

@@ -87,13 +87,14 @@ impl Keyring {
         let mut expiry = lock(expiry);
         let (old, security) = (self.keys(), &config.security);
         let peers = || config.pcc.iter().flat_map(|pcc| pcc.peers.values());
+        let etcd = config.pce.iter().filter_map(|pce| pce.election.tls_profile.as_ref());
         let allowed = config.pce.iter().flat_map(|pce| pce.allowed.values());
 
         let mut round = Round { again, errors: Vec::new() };
         let new = Keys {
             clients: round.restock(
                 &old.clients,
-                peers().filter_map(|peer| peer.tls.profile.as_ref()),
+                peers().filter_map(|peer| peer.tls.profile.as_ref()).chain(etcd),
                 |name| security.client_files(name).map_err(KeyError::new),
                 |files| tls::client(folder, files),
             ),

@@ -55,6 +55,8 @@ impl Server {
         event: impl FnOnce(&mut Machine, Instant) -> T,
     ) -> T {
         let (machine, now) = (&mut self.machine, Instant::now());
+        // First of all, since the process may have been frozen past the end of its tenure.
+        machine.review_overload(now);
         // A head-end's word of a failure may overtake the database's.
         machine.on_topology(self.ted.current());
         let result = event(machine, now);

@@ -1,7 +1,7 @@
 //! The LSPs that the PCE creates (RFC 8281). The configuration says which should exist, and each
 //! is brought one step nearer to that whenever there is news of it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
 
 use config::{Config, InitiatedLsp};
@@ -24,6 +24,8 @@ type Id = (IpAddr, Name);
 #[derive(Default)]
 pub(super) struct Initiations {
     pub(super) all: BTreeMap<Id, Initiation>,
+    /// Those that were deleted, perhaps before a restart or by another PCE.
+    disowned: BTreeSet<Id>,
     pub(super) next_retry: Option<Instant>,
 }
 
@@ -95,6 +97,10 @@ impl Machine {
                     .as_ref()
                     .is_some_and(|old| intent.as_ref().map(identity) != Some(identity(old)));
                 lsp.outdated |= moved && lsp.path.is_some();
+                if self.overloaded {
+                    // The active PCE may have replaced it already, so it is judged afresh.
+                    lsp.path.take_if(|path| !path.is_provisional());
+                }
                 (lsp.intent, lsp.last) = (intent, None);
                 peers.push(id.0);
             }
@@ -103,18 +109,26 @@ impl Machine {
         peers.into_iter().for_each(|peer| self.pursue_initiations(now, peer));
     }
 
+    pub(super) fn disown(&mut self, now: Instant, lsps: BTreeSet<Id>) {
+        let news = lsps.difference(&self.initiations.disowned);
+        let peers: BTreeSet<_> = news.map(|(peer, _)| *peer).collect();
+        self.initiations.disowned = lsps;
+        peers.into_iter().for_each(|peer| self.pursue_initiations(now, peer));
+    }
+
     /// Finds what a head-end has already, and goes on from there.
     pub(super) fn pursue_initiations(&mut self, now: Instant, peer: IpAddr) {
-        let ids = self.initiations.of(peer);
-        if ids.is_empty() {
+        let Initiations { all, disowned, .. } = &mut self.initiations;
+        if all.is_empty() && disowned.is_empty() {
             return;
         }
-        for (key, record) in self.paths.of(peer) {
-            let name = record.name.clone().filter(|_| record.is_created());
-            let lsp = name.and_then(|name| self.initiations.all.get_mut(&(peer, name)));
-            lsp.into_iter().for_each(|lsp| lsp.recognise(key, &record.intent));
+        for (key, record) in self.paths.of(peer).filter(|(_, record)| record.is_created()) {
+            let Some(id) = record.name.clone().map(|name| (peer, name)) else { continue };
+            if disowned.contains(&id) || all.contains_key(&id) {
+                all.entry(id).or_default().recognise(key, &record.intent);
+            }
         }
-        ids.iter().for_each(|id| self.pursue(now, id));
+        self.initiations.of(peer).iter().for_each(|id| self.pursue(now, id));
     }
 
     pub(super) fn retry_initiations(&mut self, now: Instant) {
@@ -162,7 +176,7 @@ impl Machine {
     /// Takes the next step toward what is configured, if there is one and it can be taken.
     pub(super) fn pursue(&mut self, now: Instant, id: &Id) {
         let session = self.peers.session(id.0).filter(|it| it.link.agreed.initiate);
-        if self.overloaded || session.is_none_or(|session| session.synchronising.is_some()) {
+        if session.is_none_or(|session| session.synchronising.is_some()) {
             return;
         }
         let Some(lsp) = self.initiations.all.get_mut(id) else { return };
@@ -170,10 +184,14 @@ impl Machine {
         let Some((key, record)) = lsp.path.and_then(|key| Some((key, self.paths.get(key)?))) else {
             (lsp.path, lsp.outdated) = (None, false);
             return match lsp.intent.clone() {
+                Some(_) if self.overloaded => {}
                 Some(intent) => self.create(now, id, intent),
                 None => _ = self.initiations.all.remove(id),
             };
         };
+        if self.overloaded {
+            return;
+        }
         let ordered = record.grants.iter().find(|it| it.order.is_some()).map(|it| it.until);
         match (&record.reported, wanted, ordered) {
             (None, _, Some(until)) => self.initiations.retry_at(until),

@@ -4,16 +4,17 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use config::Config;
-use pcep::{Message, Notice, Notification};
+use pcep::Message;
 use te::Topology;
 use tokio::time::Instant;
-use tracing::{debug, info, warn};
+use tracing::{debug, warn};
 
 use super::agenda::Agenda;
 use super::database::{Database, keys};
 use super::initiate::Initiations;
 use super::metrics::PceMetrics;
 use super::optimise::Plan;
+use super::overload::Standby;
 use super::peers::Peers;
 use super::record::{Cause, PathKey, Record, Work};
 use super::wire;
@@ -23,6 +24,8 @@ use crate::session::{Credit, Link, SessionEvent};
 pub(super) struct Machine {
     pub(super) settings: config::Pce,
     pub(super) topology: Option<Arc<Topology>>,
+    pub(super) standby: Standby,
+    /// What `standby` came to when it was last reviewed.
     pub(super) overloaded: bool,
     pub(super) peers: Peers,
     pub(super) paths: Database,
@@ -42,6 +45,7 @@ impl Machine {
         Self {
             settings: config::Pce::default(),
             topology,
+            standby: Standby::default(),
             overloaded: false,
             peers: Peers::new(metrics),
             paths: Database::default(),
@@ -64,6 +68,7 @@ impl Machine {
             self.on_profiles_changed(&before.profiles);
         }
         self.configure_initiations(now, config);
+        self.review_overload(now);
     }
 
     pub(super) fn on_session(&mut self, now: Instant, event: SessionEvent) {
@@ -133,7 +138,7 @@ impl Machine {
         self.take_up_delegations(now, peer);
     }
 
-    fn take_up_delegations(&mut self, now: Instant, peer: IpAddr) {
+    pub(super) fn take_up_delegations(&mut self, now: Instant, peer: IpAddr) {
         for key in keys(self.paths.of(peer), Record::is_delegated) {
             self.take_up_delegation(key);
         }
@@ -165,25 +170,6 @@ impl Machine {
         });
     }
 
-    /// The notification goes first, so that a head-end takes what is returned to its other PCE.
-    pub(super) fn set_overloaded(&mut self, now: Instant, overloaded: bool) {
-        if std::mem::replace(&mut self.overloaded, overloaded) == overloaded {
-            return;
-        }
-        match overloaded {
-            true => info!("the PCE enters overload, and returns its delegations"),
-            false => info!("the PCE leaves overload"),
-        }
-        for peer in self.peers.present() {
-            let unanswered = self.withdraw_requests(peer);
-            match overloaded {
-                true => self.reject_requests(peer, unanswered),
-                false => self.peers.send(peer, Notification::from(Notice::OverloadCleared)),
-            }
-            self.take_up_delegations(now, peer);
-        }
-    }
-
     /// Whether the PCE may send this path an update.
     pub(super) fn controls(&self, key: PathKey, record: &Record) -> bool {
         let offered = record.reported.as_ref().is_some_and(|it| it.delegated && it.admin_up);
@@ -213,6 +199,7 @@ impl Machine {
             self.initiations.next_retry,
             self.next_reoptimisation,
             self.stranded_rest,
+            self.standby.tenure,
         ];
         all.into_iter().flatten().min()
     }

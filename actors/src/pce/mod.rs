@@ -21,6 +21,7 @@ mod machine;
 mod metrics;
 mod obstacle;
 mod optimise;
+mod overload;
 mod peers;
 mod policy;
 mod quota;
@@ -34,6 +35,7 @@ mod views;
 mod what_if;
 mod wire;
 
+use std::collections::BTreeSet;
 use std::io;
 use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
@@ -150,9 +152,24 @@ impl Pce {
         self.ask(|machine, now| machine.status(now)).await
     }
 
-    /// Enters or leaves overload, which is how a standby PCE stands by.
+    /// The operator's say in overload. A PCE that waits to be elected stays in it all the same.
     pub async fn set_overloaded(&self, overloaded: bool) -> Result<(), PceError> {
         self.ask(move |machine, now| machine.set_overloaded(now, overloaded)).await
+    }
+
+    /// Lets a PCE that has an election act until then.
+    pub fn set_tenure(&self, until: Option<Instant>) {
+        self.server.do_send(Ask(Box::new(move |machine, now| machine.set_tenure(now, until))));
+    }
+
+    /// Whether it would work if it were elected.
+    pub(crate) async fn is_willing(&self) -> bool {
+        self.ask(|machine, _| machine.is_willing()).await.unwrap_or(false)
+    }
+
+    /// Has it delete these initiated LSPs wherever it finds them, though it may not have made them.
+    pub async fn disown(&self, lsps: BTreeSet<(IpAddr, Name)>) -> Result<(), PceError> {
+        self.ask(move |machine, now| machine.disown(now, lsps)).await
     }
 
     /// The selected paths of the LSP database, by head-end and PLSP-ID.

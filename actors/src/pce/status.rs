@@ -21,6 +21,8 @@ pub struct PceStatus {
     pub capabilities: Capabilities,
     /// Whether it is standing by.
     pub overloaded: bool,
+    /// Whether its operator has asked for that.
+    pub overloaded_by_operator: bool,
     /// Its LSP database.
     pub paths: PathCounts,
     /// The paths that it finds no route for.
@@ -83,6 +85,7 @@ impl Machine {
             settings: self.settings.clone(),
             capabilities: Role::Pce.capabilities(),
             overloaded: self.overloaded,
+            overloaded_by_operator: self.standby.by_operator,
             paths: self.paths.census.counts(),
             stranded: self.paths.stranded().len(),
             due: self.agenda.len() + self.computing.len(),

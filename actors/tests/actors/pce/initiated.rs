@@ -4,7 +4,7 @@ use actors::pce::Stage;
 use actors::session::Role;
 use pcep::{ErrorCode, Initiate, Lsp, Message, PcepError, PlspId, Report, SrpId};
 
-use super::bench::{Bench, Client, Path, path, route};
+use super::bench::{Bench, Client, Path, address, path, route};
 use crate::support::{pass, run};
 
 fn configured(more: &str) -> String {
@@ -155,5 +155,33 @@ fn creation_waits_for_a_path_and_for_the_end_of_overload() {
         bench.pce.set_overloaded(false).await.unwrap();
         let heard = client.0.drain().await;
         assert!(matches!(heard[..], [Message::Notification(_), Message::Initiate(_)]), "{heard:?}");
+    });
+}
+
+#[test]
+fn lsp_that_was_deleted_before_a_restart_is_removed_where_it_is_found() {
+    run(async {
+        let bench = Bench::start("").await;
+        bench.pce.disown([(address("S"), "made".into())].into()).await.unwrap();
+        let mut client =
+            come_back(&bench, vec![made(&path(5, 10).sr(), SrpId::NONE, "SABT")]).await;
+        let deletion = order(&mut client).await;
+        assert!(deletion.srp.remove && deletion.lsp.plsp_id.get() == 5);
+    });
+}
+
+#[test]
+fn standby_that_hears_late_of_a_new_tail_end_leaves_the_replacement_alone() {
+    run(async {
+        let (bench, mut client) = Bench::with_client("").await;
+        bench.pce.set_overloaded(true).await.unwrap();
+        bench.configure(&configured("to 10.0.0.5")).await;
+        let replacement = path(5, 10).sr();
+        client.tell(made(&replacement.clone().kept(), SrpId::NONE, "SABT")).await;
+        bench.configure(&configured("")).await;
+        bench.pce.set_overloaded(false).await.unwrap();
+        client.0.drain().await;
+        client.tell(made(&replacement, SrpId::NONE, "SABT")).await;
+        client.hears_nothing().await;
     });
 }

@@ -114,6 +114,31 @@ fn overload_is_signalled_and_then_delegations_are_returned() {
 }
 
 #[test]
+fn elected_pce_acts_only_within_its_tenure_and_with_its_operator_s_leave() {
+    run(async {
+        let bench = Bench::start("election etcd http://etcd.example").await;
+        let overloaded = async || bench.pce.status().await.unwrap().overloaded;
+        bench.pce.set_overloaded(false).await.unwrap();
+        assert!(overloaded().await);
+        bench.pce.set_overloaded(true).await.unwrap();
+        let until = tokio::time::Instant::now() + std::time::Duration::from_secs(7);
+        bench.pce.set_tenure(Some(until));
+        assert!(overloaded().await);
+        bench.pce.set_overloaded(false).await.unwrap();
+
+        let mut client = bench.client("10.0.0.1").await;
+        client.tell(path(1, 10).on("SABT")).await;
+        client.hears_nothing().await;
+        tokio::time::sleep_until(until).await;
+        bench.set_up("AB", false).await;
+        let heard = client.0.drain().await;
+        let [notice, Message::Update(returned)] = &heard[..] else { panic!("{heard:?}") };
+        assert_eq!(*notice, Notification::from(OVERLOADED).into());
+        assert!(!returned[0].lsp.delegate && returned[0].ero.is_empty());
+    });
+}
+
+#[test]
 fn overloaded_pce_takes_reports_and_rejects_requests_and_delegations() {
     run(async {
         let bench = Bench::start("").await;

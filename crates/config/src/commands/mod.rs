@@ -13,6 +13,7 @@
 
 mod admission;
 mod auto_bandwidth;
+mod election;
 mod lsp;
 mod lsp_path;
 mod lsp_settings;

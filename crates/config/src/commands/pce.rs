@@ -3,6 +3,7 @@
 use units::{MetricKind, SetupType};
 
 use super::admission::admission;
+use super::election::election;
 use super::lsp_path::{PRIORITIES, priorities};
 use super::lsp_settings::{admin_groups_exist, path_profiles};
 use super::pcc::{diversity_types, strictness};
@@ -31,6 +32,7 @@ pub(super) fn pce() -> Commands<Pce> {
         setting("peer-series-limit", number(0..=100_000), field!(Pce.peer_series_limit))
             .extension()
             .help("How many head-ends get metric series of their own"),
+        election(),
         table("path-profile", number(1..=u32::MAX), field!(Pce.profiles), profile())
             .extension()
             .help("Constraints that an LSP names by a path profile or a policy association"),

@@ -1,5 +1,6 @@
 //! The typed configuration. Every `Default` is what SR OS has before the first command.
 
+mod election;
 mod lsp;
 mod mpls;
 mod pce;
@@ -13,6 +14,7 @@ use std::net::{Ipv4Addr, Ipv6Addr};
 
 use units::{AdminGroups, Affinities, Name};
 
+pub use election::*;
 pub use lsp::*;
 pub use mpls::*;
 pub use pce::*;

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use units::{Bandwidth, Diversity, MetricKind, Name, Priorities, SetupType};
 
-use super::Prefix;
 use super::pcep::{Credentials, PORT, Speaker, Tls};
+use super::{Election, Prefix};
 
 /// The PCEP server.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,6 +32,8 @@ pub struct Pce {
     pub reoptimisation_timer: Option<Duration>,
     /// How many head-ends get metric series of their own.
     pub peer_series_limit: u32,
+    /// How it is made the active PCE.
+    pub election: Election,
     /// The path profiles, by their IDs.
     pub profiles: BTreeMap<u32, Profile>,
     /// The LSPs that it creates on head-ends.
@@ -51,6 +53,7 @@ impl Default for Pce {
             state_timeout: Duration::from_secs(300),
             reoptimisation_timer: None,
             peer_series_limit: 100,
+            election: Election::default(),
             profiles: BTreeMap::new(),
             initiated: BTreeMap::new(),
         }

@@ -14,8 +14,14 @@ use crate::syntax::{Family, Quoted, Scalar, Term};
 use crate::{Config, Operations, Outcome, Shell, parse};
 
 /// Few enough that references meet what they refer to.
-const NAMES: [&[u8]; 5] =
-    [b"a", b"no", br#"<i> "q" \x41\ {#'?"#, "Zürich “1”".as_bytes(), b"\x1b[2J\n\0\xff\xc3\xa9"];
+const NAMES: [&[u8]; 6] = [
+    b"a",
+    b"http://a",
+    b"no",
+    br#"<i> "q" \x41\ {#'?"#,
+    "Zürich “1”".as_bytes(),
+    b"\x1b[2J\n\0\xff\xc3\xa9",
+];
 
 fn value(term: &Term, rng: &mut Rng) -> String {
     let address = |family, rng: &mut Rng| match (family, rng.bool()) {
