@@ -3,6 +3,7 @@
 
 import argparse
 import ctypes
+import multiprocessing
 import sys
 from collections.abc import Callable
 from contextlib import closing
@@ -123,6 +124,8 @@ def main() -> None:
     parser.add_argument("topology", type=Path, help="the network of the PCE's parts")
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     arguments = parser.parse_args()
+    # A forked watcher would hold open the sessions that this process closes.
+    multiprocessing.set_start_method("spawn")
     with Lab(arguments.pcepd.resolve(strict=True)) as lab:
         host = Host(lab, "bench", "192.168.48.194/32")
         host.ip("address add 2001:db8::194/128 dev lo")

@@ -28,10 +28,6 @@ use clap::Parser;
 
 use self::arguments::Command;
 
-/// With glibc's, a storm of updates spends a third of its time allocating.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() -> ExitCode {
     let succeeded = |()| ExitCode::SUCCESS;
     let result = match Command::parse() {

@@ -166,6 +166,21 @@ tests:
           - exp_labels: {severity: critical, instance: a}
             exp_annotations: {summary: "a cannot write to its state directory."}
 
+  - name: the loss of etcd alerts only where there is an election
+    interval: 1m
+    input_series:
+      - {series: 'pcepd_election_etcd_reachable{instance="a"}', values: 1 0 0 0}
+      - {series: 'pcepd_election_role{instance="a", state="standby"}', values: 1x3}
+      - {series: 'pcepd_election_etcd_reachable{instance="single"}', values: 0x3}
+      - {series: 'pcepd_election_role{instance="single", state="standby"}', values: 0x3}
+    alert_rule_test:
+      - {alertname: PcepdEtcdUnreachable, eval_time: 1m, exp_alerts: []}
+      - alertname: PcepdEtcdUnreachable
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a}
+            exp_annotations: {summary: "The PCE a cannot reach etcd, so it cannot be the active one."}
+
   - name: only a new refusal by the kernel alerts
     interval: 1m
     input_series:

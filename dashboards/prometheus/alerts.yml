@@ -81,6 +81,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} computes paths on a topology that is out of date."
 
+      - alert: PcepdEtcdUnreachable
+        expr: pcepd_election_etcd_reachable == 0 and ignoring (state) pcepd_election_role == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "The PCE {{ $labels.instance }} cannot reach etcd, so it cannot be the active one."
+
       - alert: PcepdStoreFailing
         expr: pcepd_store_failing == 1
         for: 1m
