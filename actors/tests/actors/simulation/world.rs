@@ -192,8 +192,11 @@ impl World {
                     "{name} is not delegated"
                 );
             }
-            let needs_nothing =
-                lsp.paths.iter().any(|path| path.intent.bandwidth.bps() == 0 && path.spec.enabled);
+            // A head-end hears of an initiated LSP's new bandwidth only with a path that has it.
+            let config = self.sites[0].borrow().config.clone();
+            let ordered = config.pce.as_ref().and_then(|pce| pce.initiated.get(name));
+            let needs_nothing = ordered.is_none_or(|it| it.bandwidth.bps() == 0)
+                && lsp.paths.iter().any(|it| it.intent.bandwidth.bps() == 0 && it.spec.enabled);
             if name.as_bytes().starts_with(b"diverse") {
                 diverse.extend(
                     lsp.paths
