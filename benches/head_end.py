@@ -80,10 +80,12 @@ class Loaded:
     memory: int
     peak_memory: int
 
-    def cpu_per_update(self) -> float:
+    def cpu_per_update(self, burst: int) -> float:
+        """Every LSP is updated several times, `burst` of them at once."""
         before, paths = cpu(self.process), sorted(self.pce.delegated)
         for storm in range(STORMS):
-            self.pce.storm(paths, route=storm + 1)
+            for first in range(0, len(paths), burst):
+                self.pce.storm(paths[first : first + burst], route=storm + 1)
         return (cpu(self.process) - before) / (STORMS * len(paths))
 
     def round_trip(self) -> float:

@@ -32,9 +32,12 @@ def hops(*addresses: str) -> bytes:
 
 
 def greeting(msd: int = 0) -> bytes:
-    """A Keepalive after an Open with no dead timer: stateful, for RSVP-TE and SR."""
+    """A Keepalive after an Open: stateful, for RSVP-TE and SR.
+
+    No later Keepalive is sent. FRR insists on a dead timer, so it is the longest, 255 s.
+    """
     tlvs = "0010 0004 00000005  0022 0010 00000002 00010000 001a 0004 0000"
-    body = bytes.fromhex("20 00 00 01" + tlvs) + bytes([0, msd] if msd else [1, 0])
+    body = bytes.fromhex("20 3f ff 01" + tlvs) + bytes([0, msd] if msd else [1, 0])
     return message(OPEN, pcep_object(1, body)) + message(KEEPALIVE)
 
 
@@ -61,7 +64,7 @@ class Pce:
         self.orders = 0
         self.peer: socket.socket
         self.delegated: set[int] = set()
-        self.answers = 0
+        self.unanswered: set[int] = set()
         self.synchronised = False
         self.longest_silence = 0.0
         self.unread = b""
@@ -97,7 +100,7 @@ class Pce:
             first = at + 4
             if kind == REPORT:
                 if data[first] == SRP:
-                    self.answers += WORD.unpack_from(data, first + 8)[0] != 0
+                    self.unanswered.discard(WORD.unpack_from(data, first + 8)[0])
                     first += HEADER.unpack_from(data, first)[1]
                 (word,) = WORD.unpack_from(data, first + 4)
                 if word >> 12 == 0:
@@ -115,6 +118,7 @@ class Pce:
 
     def update(self, path: int, route: int) -> bytes:
         self.orders += 1
+        self.unanswered.add(self.orders)
         srp = pcep_object(SRP, struct.pack("!II", 0, self.orders) + self.routes.setup_type)
         lsp = pcep_object(32, WORD.pack(path << 12 | 0x9))
         return message(UPDATE, srp + lsp + self.routes.eros[route % 2])
@@ -122,8 +126,7 @@ class Pce:
     def storm(self, paths: Iterable[int], route: int) -> None:
         """Updates all these at once, and waits for each one's answer."""
         updates = [self.update(path, route) for path in paths]
-        wanted = self.answers + len(updates)
         sender = threading.Thread(target=self.peer.sendall, args=[b"".join(updates)])
         sender.start()
-        self.serve(lambda: self.answers >= wanted)
+        self.serve(lambda: not self.unanswered)
         sender.join()

@@ -18,18 +18,22 @@ from support import Frr, Host, Lab
 from watch import Watch, watching
 
 FEW, SOME, MANY = 1_000, 6_500, 65_000
+# FRR stops answering when it is sent 1,000 updates at once.
+FRR_BURST = 250
 
 
 def row(work: str, figure: str) -> None:
     print(f"  {work:<58}{figure}", flush=True)
 
 
-def costs(start: Callable[[int], Callable[[], Process]], lsps: int, *, sr: bool) -> list[float]:
+def costs(
+    start: Callable[[int], Callable[[], Process]], lsps: int, burst: int, *, sr: bool
+) -> list[float]:
     """The seconds until all are delegated, the bytes of each, and the CPU seconds of an update."""
     with loaded(start(1), 1, sr=sr) as one:
         empty = one.memory
     with loaded(start(lsps), lsps, sr=sr) as full:
-        return [full.seconds, (full.memory - empty) / (lsps - 1), full.cpu_per_update()]
+        return [full.seconds, (full.memory - empty) / (lsps - 1), full.cpu_per_update(burst)]
 
 
 def spell(seconds: float, memory: float, update: float) -> str:
@@ -39,8 +43,8 @@ def spell(seconds: float, memory: float, update: float) -> str:
 def against_frr(host: Host, _: Path) -> None:
     """Start to delegated, memory per LSP, and CPU per update, at 1,000 SR-TE LSPs"""
     Frr(host)
-    theirs = costs(lambda lsps: frr(host, lsps), FEW, sr=True)
-    mine = costs(lambda lsps: ours(host, lsps, sr=True), FEW, sr=True)
+    theirs = costs(lambda lsps: frr(host, lsps), FEW, FRR_BURST, sr=True)
+    mine = costs(lambda lsps: ours(host, lsps, sr=True), FEW, FRR_BURST, sr=True)
     row("FRR pathd", spell(*theirs))
     row("pcepd", spell(*mine))
     ratios = [a / b for a, b in zip(theirs, mine, strict=True)]
@@ -54,7 +58,7 @@ def growth(host: Host, _: Path) -> None:
         def start(lsps: int, sr: bool = sr) -> Callable[[], Process]:
             return ours(host, lsps, sr=sr)
 
-        some, many = (costs(start, lsps, sr=sr) for lsps in (SOME, MANY))
+        some, many = (costs(start, lsps, burst=lsps, sr=sr) for lsps in (SOME, MANY))
         row(f"{SOME:,} {kind} LSPs", spell(*some))
         row(f"{MANY:,} {kind} LSPs", spell(*many))
         ratios = [many[0] / some[0] * SOME / MANY, many[1] / some[1], many[2] / some[2]]
@@ -91,7 +95,7 @@ def failover(host: Host, _: Path) -> None:
         loaded(ours(host, MANY, sr=True, pces=2), MANY) as head_end,
         watching([*show, "router mpls sr-te-lsp lsp-7"]) as watch,
     ):
-        head_end.cpu_per_update()
+        head_end.cpu_per_update(burst=MANY)
         row("Resynchronised", f"{head_end.resynchronisation():.2f} s")
         with closing(Pce(OTHER, Routes(sr=True))) as other:
             row("Redelegated to the second PCE", f"{head_end.redelegation(other):.2f} s")

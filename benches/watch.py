@@ -24,7 +24,7 @@ class Watch:
                 response.read()
 
         def look() -> None:
-            subprocess.run(show, stdout=subprocess.DEVNULL, check=True)
+            subprocess.run(show, capture_output=True, check=True)
 
         while True:
             self.scrape.value = max(self.scrape.value, timed(scrape))
