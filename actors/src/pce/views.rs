@@ -154,9 +154,16 @@ impl Machine {
         selection: &Selection,
         after: Option<PathKey>,
     ) -> (Vec<KnownPath>, Option<PathKey>) {
-        let mut last = None;
-        let page = self.paths.after(after).take(PAGE).inspect(|(key, _)| last = Some(*key));
-        let selected = page.filter(|(key, record)| selection.admits(*key, record));
+        // Each page waits its turn in the mailbox, so none is spent on other head-ends' paths.
+        let start = after.or(selection.head_end.map(|peer| PathKey::new(peer, PlspId::NONE)));
+        let page: Vec<_> = self
+            .paths
+            .after(start)
+            .take_while(|(key, _)| selection.head_end.is_none_or(|peer| peer == key.peer))
+            .take(PAGE)
+            .collect();
+        let last = page.get(PAGE - 1).map(|(key, _)| *key);
+        let selected = page.into_iter().filter(|(key, record)| selection.admits(*key, record));
         (selected.filter_map(|(key, record)| self.view(key, record)).collect(), last)
     }
 

@@ -3,6 +3,7 @@
 mod bandwidth;
 mod bench;
 mod control;
+mod database;
 mod groups;
 mod head_ends;
 mod initiated;
