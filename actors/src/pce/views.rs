@@ -26,13 +26,13 @@ pub struct Selection {
 }
 
 impl Selection {
-    fn admits(&self, key: PathKey, record: &Record) -> bool {
+    fn names(&self, record: &Record) -> bool {
         let is_named = |wanted: &Name| {
             let rest =
                 record.name.as_ref().and_then(|it| it.as_bytes().strip_prefix(wanted.as_bytes()));
             rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(b"::"))
         };
-        self.head_end.is_none_or(|peer| peer == key.peer) && self.name.as_ref().is_none_or(is_named)
+        self.name.as_ref().is_none_or(is_named)
     }
 }
 
@@ -154,17 +154,22 @@ impl Machine {
         selection: &Selection,
         after: Option<PathKey>,
     ) -> (Vec<KnownPath>, Option<PathKey>) {
-        // Each page waits its turn in the mailbox, so none is spent on other head-ends' paths.
-        let start = after.or(selection.head_end.map(|peer| PathKey::new(peer, PlspId::NONE)));
-        let page: Vec<_> = self
-            .paths
-            .after(start)
-            .take_while(|(key, _)| selection.head_end.is_none_or(|peer| peer == key.peer))
-            .take(PAGE)
-            .collect();
+        let page: Vec<_> = self.candidates(selection, after).take(PAGE).collect();
         let last = page.get(PAGE - 1).map(|(key, _)| *key);
-        let selected = page.into_iter().filter(|(key, record)| selection.admits(*key, record));
+        let selected = page.into_iter().filter(|(_, record)| selection.names(record));
         (selected.filter_map(|(key, record)| self.view(key, record)).collect(), last)
+    }
+
+    /// The paths after `after` of the selection's head-end, or of all. No other's are read.
+    fn candidates(
+        &self,
+        selection: &Selection,
+        after: Option<PathKey>,
+    ) -> impl Iterator<Item = (PathKey, &Record)> {
+        let head_end = selection.head_end;
+        let start = after.or(head_end.map(|peer| PathKey::new(peer, PlspId::NONE)));
+        let rest = self.paths.after(start);
+        rest.take_while(move |(key, _)| head_end.is_none_or(|peer| peer == key.peer))
     }
 
     fn view(&self, key: PathKey, record: &Record) -> Option<KnownPath> {
@@ -237,7 +242,8 @@ impl Machine {
         if self.overloaded {
             return Err(PceError::Overloaded);
         }
-        let selected = self.paths.iter().filter(|(key, record)| selection.admits(*key, record));
+        let selected =
+            self.candidates(selection, None).filter(|(_, record)| selection.names(record));
         let keys: Vec<_> = selected.filter(|it| self.controls(it.0, it.1)).map(|it| it.0).collect();
         keys.iter().for_each(|key| self.schedule(*key, Cause::Resignal));
         if keys.is_empty() { Err(PceError::NothingDelegated) } else { Ok(keys.len()) }
