@@ -18,7 +18,7 @@ pub(super) fn metrics(started: SystemTime) -> String {
     let bytes = |key| number(key).map(|kibibytes| kibibytes * 1024.0);
     let cpu = clock_gettime(ClockId::ProcessCPUTime);
     let cpu = Some(cpu.tv_sec as f64 + cpu.tv_nsec as f64 / 1e9);
-    let open = fs::read_dir("/proc/self/fd").ok().map(|entries| entries.count() as f64);
+    let open = open_descriptors().map(|count| count as f64);
     let limit = getrlimit(Resource::Nofile).current.map(|limit| limit as f64);
     let start = started.duration_since(SystemTime::UNIX_EPOCH).ok().map(|it| it.as_secs_f64());
     let series = [
@@ -35,4 +35,11 @@ pub(super) fn metrics(started: SystemTime) -> String {
         Some(format!("# HELP {name} {help}\n# TYPE {name} {kind}\n{name} {}\n", value?))
     };
     series.into_iter().filter_map(render).collect()
+}
+
+/// Since Linux 6.2 the folder's size is the count. Listing 10,000 sockets takes far longer.
+fn open_descriptors() -> Option<u64> {
+    const FOLDER: &str = "/proc/self/fd";
+    let size = fs::metadata(FOLDER).ok().map(|it| it.len()).filter(|size| *size > 0);
+    size.or_else(|| Some(fs::read_dir(FOLDER).ok()?.count() as u64))
 }
