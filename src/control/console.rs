@@ -53,24 +53,37 @@ impl Console {
             return Ok(Reply::default());
         }
         let router = aim.as_ref().unwrap_or(self.service.main_router()).clone();
-        let edit = router.edit().await;
         let mut reply = Reply::default();
-        match self.shell.execute(line, &edit.before)? {
+        match self.execute_on(&router, line).await? {
             Outcome::Done => reply.unfinished = self.shell.is_in_operation(),
             Outcome::Logout => self.logged_out = true,
             Outcome::Ignored(warning) => reply.warnings.push(warning),
             Outcome::Text(text) => reply.output = format.render(&Text { text })?,
-            Outcome::Changed { config, warnings } => {
-                edit.commit(config).await?;
-                reply.warnings = warnings;
-            }
+            Outcome::Changed { warnings, .. } => reply.warnings = warnings,
             Outcome::Operation { operation, arguments, filter } => {
-                drop(edit);
                 let call = Call { service: self.service.clone(), aim, arguments, directory };
                 reply.output = filter.apply(operation(call, format).await?);
             }
         }
         Ok(reply)
+    }
+
+    /// Gives a line to the shell, and commits what it changes. A line that only reads does not
+    /// wait for another user's change, which may itself be waiting for etcd.
+    async fn execute_on(&mut self, router: &Router, line: &str) -> Result<Outcome<Handler>> {
+        let (seen, shell) = (router.config(), self.shell.clone());
+        let mut outcome = self.shell.execute(line, &seen)?;
+        if matches!(outcome, Outcome::Changed { .. }) {
+            let edit = router.edit().await;
+            if !Arc::ptr_eq(&seen, &edit.before) {
+                self.shell = shell;
+                outcome = self.shell.execute(line, &edit.before)?;
+            }
+            if let Outcome::Changed { config, .. } = &mut outcome {
+                edit.commit(std::mem::take(config)).await?;
+            }
+        }
+        Ok(outcome)
     }
 
     /// The router that a line names, or else the one that was chosen before.

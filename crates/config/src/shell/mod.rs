@@ -60,6 +60,7 @@ pub enum Outcome<T> {
 pub struct Refusal(String);
 
 /// One user's session. `T` is the caller's value for an operational command.
+#[derive(Clone)]
 pub struct Shell<T> {
     operations: Arc<Operations<T>>,
     context: Context,
