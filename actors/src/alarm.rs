@@ -26,11 +26,13 @@ impl Alarm {
         if let Some((_, timer)) = self.0.take() {
             ctx.cancel_future(timer);
         }
-        self.0 = deadline.map(|at| (at, ctx.notify_later(Wake, at - Instant::now())));
+        // Through the mailbox, so that an actor which takes turns gets one afterwards.
+        let ring = |_: &mut A, ctx: &mut Context<A>| ctx.address().do_send(Wake);
+        self.0 = deadline.map(|at| (at, ctx.run_later(at - Instant::now(), ring)));
     }
 
     /// To be called on [`Wake`], before the alarm is set again.
     pub(crate) fn rang(&mut self) {
-        self.0 = None;
+        self.0.take_if(|(set_for, _)| *set_for <= Instant::now());
     }
 }

@@ -15,4 +15,5 @@ pub mod roster;
 pub mod session;
 pub mod store;
 pub mod ted;
+mod turns;
 pub mod workers;

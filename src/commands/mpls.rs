@@ -66,7 +66,7 @@ async fn list(
                 consider(lsp);
             }
         };
-        router.for_each_lsp(&router.head_end.lsp_names(), consider_own).await;
+        router.for_each_lsp(&router.head_end.lsp_names().await, consider_own).await;
     }
     let (backdrop, by_path, found) = (Backdrop::of(router), given.has("path"), found.into_iter());
     Ok(if given.has("detail") {

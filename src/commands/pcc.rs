@@ -68,7 +68,7 @@ async fn peers(call: Call) -> Result<Peers> {
 async fn database(call: Call) -> Result<Database> {
     let given = &call.arguments;
     let is_wanted = |ReportedPath { state, delegated_to, .. }: &ReportedPath| {
-        let lsp = &state.identity;
+        let lsp = &state.lsp.identity;
         passes(given.choice("lsp-type"), lsp_type(lsp.setup_type))
             && given.name("lsp").is_none_or(|it| *it == lsp.name || *it == state.path.symbolic_name)
             && passes(given.address("from"), lsp.from)

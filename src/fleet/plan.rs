@@ -113,7 +113,7 @@ fn lsp(to: IpAddr, controlled: bool, rsvp: bool) -> Arc<Lsp> {
         primary: Some(LspPath { name: PATH.into(), ..LspPath::default() }),
         ..Lsp::default()
     };
-    let settings = &mut lsp.settings;
+    let settings = Arc::make_mut(&mut lsp.settings);
     (settings.path_computation, settings.pce_report) = (PathComputation::Pce, PceReport::Enable);
     settings.pce_control = controlled;
     Arc::new(lsp)

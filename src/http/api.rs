@@ -63,7 +63,7 @@ async fn status(State(service): Shared) -> Answer<Status> {
         node: topology.as_ref().and_then(|it| it.node_by_address(system.system_address?)),
         topology: topology.map(|it| it.name().clone()),
         system,
-        lsps: router.head_end.lsp_names().len(),
+        lsps: router.head_end.lsp_names().await.len(),
         pcc: pcc::Status::new(&router.config(), &pcc, router.dataplane.name()),
     }))
 }
@@ -100,7 +100,7 @@ enum LspState {
 impl LspFilter {
     /// The names of the LSPs that pass. Only a filter on more than the name asks each LSP.
     async fn names(self, router: &Router) -> Vec<Name> {
-        let mut names = router.head_end.lsp_names();
+        let mut names = router.head_end.lsp_names().await;
         if let Some(whole) = &self.name {
             names.retain(|name| name.printable() == *whole);
         }

@@ -49,7 +49,7 @@ pub(super) async fn greet(service: Arc<Service>) {
 
 /// Waits until each LSP is up and with the preferred PCE. Gives how many are up, of how many.
 async fn settle(router: &Router) -> (usize, usize) {
-    let (deadline, names) = (Instant::now() + PATIENCE, router.head_end.lsp_names());
+    let (deadline, names) = (Instant::now() + PATIENCE, router.head_end.lsp_names().await);
     let preferred = Some(super::PCES[0].address.into());
     loop {
         let (began, mut up, mut settled) = (Instant::now(), 0, true);

@@ -105,7 +105,7 @@ impl Router {
         match self.head_end.lsp(name).await {
             Err(refusal) if name.as_bytes().contains(&b'\\') => {
                 let prints_so = |it: &Name| it.printable().as_bytes() == name.as_bytes();
-                let real = self.head_end.lsp_names().into_iter().find(prints_so);
+                let real = self.head_end.lsp_names().await.into_iter().find(prints_so);
                 self.head_end.lsp(&real.ok_or(refusal)?).await
             }
             found => found,

@@ -70,7 +70,7 @@ struct Entry {
 impl FromIterator<ReportedPath> for Database {
     fn from_iter<I: IntoIterator<Item = ReportedPath>>(paths: I) -> Self {
         let entry = |ReportedPath { state: path, delegated_to, .. }| Entry {
-            identifiers: Identifiers::new(&path.identity, &path.path, path.lsp_id),
+            identifiers: Identifiers::new(&path.lsp.identity, &path.path, path.lsp_id),
             delegated_to,
             state: path.state,
             failure: path.failure.as_ref().map(ToString::to_string),

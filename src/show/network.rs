@@ -87,7 +87,7 @@ impl Survey {
                 }
             }
         };
-        router.for_each_lsp(&router.head_end.lsp_names(), count).await;
+        router.for_each_lsp(&router.head_end.lsp_names().await, count).await;
         Ok(Self { topology, bookings: router.dataplane.bookings().await?, usage })
     }
 

@@ -113,7 +113,11 @@ impl Peer {
             admin_state: State::up_if(!configured.shutdown),
             oper_state: State::up_if(status.session.is_some()),
             active: status.active,
-            sync_state: if status.session.is_some() { "done" } else { "not-initialized" },
+            sync_state: match status.session {
+                None => "not-initialized",
+                Some(_) if status.synchronised => "done",
+                Some(_) => "in-progress",
+            },
             overloaded: status.overloaded,
             delegated_paths: status.delegated,
             redelegation_in_seconds: status.redelegation_in.map(Into::into),

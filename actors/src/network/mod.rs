@@ -12,7 +12,8 @@ use std::fmt;
 use std::net::{IpAddr, Ipv4Addr};
 use std::sync::Arc;
 
-use actix::{Message, Recipient};
+use actix::dev::ToEnvelope;
+use actix::{Addr, Handler, Message, Recipient};
 use config::{FastReroute, Prefix, ReservationStyle};
 use pcep::{Ero, Rro};
 use te::{Bookings, LinkId, Topology, Totals};
@@ -41,13 +42,25 @@ impl Tunnel {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Serial(pub(crate) u32);
 
+/// Whoever hears of an instance. Unlike a [`Recipient`], it is shared without an allocation.
+pub trait Owner: Send + Sync {
+    /// Delivers `signal`, and does not wait.
+    fn tell(&self, signal: Signal);
+}
+
+impl<A: Handler<Signal, Context: ToEnvelope<A, Signal>>> Owner for Addr<A> {
+    fn tell(&self, signal: Signal) {
+        self.do_send(signal);
+    }
+}
+
 /// What a head-end asks of its network.
 #[derive(Message)]
 #[rtype("()")]
 #[non_exhaustive]
 pub enum Order {
     /// Set up an instance beside those that the tunnel has, and tell its owner of its fate.
-    Establish(Box<Setup>, Recipient<Signal>),
+    Establish(Box<Setup>, Arc<dyn Owner>),
     /// Put the tunnel's traffic on an instance that is up, or on none.
     Steer(Tunnel, Option<Serial>),
     /// Change which traffic the tunnel takes, and leave its instances as they are.
@@ -55,7 +68,7 @@ pub enum Order {
     /// Tear down an instance, or stop setting it up. Nothing more is heard of it.
     Release(Tunnel, Serial),
     /// Answer with [`Signal::Traffic`].
-    ReadTraffic(Tunnel, Recipient<Signal>),
+    ReadTraffic(Tunnel, Arc<dyn Owner>),
     /// Answer with the bandwidth that is reserved on each link.
     ReadBookings(oneshot::Sender<Bookings>),
 }
@@ -134,7 +147,7 @@ pub enum Signal {
 }
 
 /// Where an instance really goes.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Route {
     /// The recorded hops and labels.
@@ -170,7 +183,7 @@ impl Route {
 }
 
 /// Why an instance is not up.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Fault {
     /// What kind of thing went wrong.

@@ -14,8 +14,8 @@ use pcep::PlspId;
 use tokio::time::Instant;
 use units::SetupType;
 
-use super::directory::Directory;
 use super::lsp::{Event, Lsp, MbbKind, MbbResult};
+use super::manager::{LspManager, Notice};
 use super::metrics::PccMetrics;
 use crate::alarm::{Alarm, Wake};
 
@@ -27,7 +27,7 @@ const TICK: Duration = Duration::from_millis(10);
 #[derive(Message)]
 #[rtype("()")]
 pub(super) enum Progress {
-    Wanted { lsp: Addr<Lsp>, path: PlspId, kind: MbbKind },
+    Wanted { lsp: Arc<Addr<Lsp>>, path: PlspId, kind: MbbKind },
     Ended { kind: MbbKind, result: MbbResult, took: Duration },
 }
 
@@ -37,18 +37,18 @@ pub(super) enum Progress {
 pub(super) struct SetResignalTimer(pub(super) SetupType, pub(super) Option<Duration>);
 
 pub(super) struct MbbCoordinator {
-    pacer: Pacer<(Addr<Lsp>, PlspId)>,
+    pacer: Pacer<(Arc<Addr<Lsp>>, PlspId)>,
     /// The period of each timer, and when it next runs out.
     resignal: BTreeMap<SetupType, (Duration, Instant)>,
-    directory: Arc<Directory>,
+    manager: Addr<LspManager>,
     metrics: Arc<PccMetrics>,
     alarm: Alarm,
 }
 
 impl MbbCoordinator {
-    pub(super) fn new(directory: Arc<Directory>, metrics: Arc<PccMetrics>) -> Self {
+    pub(super) fn new(manager: Addr<LspManager>, metrics: Arc<PccMetrics>) -> Self {
         let pacer = Pacer::new(Instant::now());
-        Self { pacer, resignal: BTreeMap::new(), directory, metrics, alarm: Alarm::default() }
+        Self { pacer, resignal: BTreeMap::new(), manager, metrics, alarm: Alarm::default() }
     }
 
     fn run(&mut self, ctx: &mut Context<Self>) {
@@ -60,9 +60,7 @@ impl MbbCoordinator {
             if *due <= now {
                 *due = now + *period;
                 self.metrics.timers.resignal.increment(1);
-                for lsp in self.directory.all() {
-                    lsp.do_send(Event::ResignalTimer(setup_type));
-                }
+                self.manager.do_send(Notice::ResignalTimer(setup_type));
             }
         }
         let resignal = self.resignal.values().map(|(_, due)| *due);

@@ -9,7 +9,7 @@ use pcep::{ErrorCode, LspErrorCode};
 use crate::network::{Fault, FaultKind};
 
 /// Why a path is down, or why it could not move.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Failure {
     /// It, its LSP or MPLS is shut down.

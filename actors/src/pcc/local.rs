@@ -33,7 +33,7 @@ pub(crate) struct Job {
 #[rtype("()")]
 pub(super) struct ComputePath {
     pub(super) job: Job,
-    pub(super) lsp: Addr<Lsp>,
+    pub(super) lsp: Arc<Addr<Lsp>>,
 }
 
 /// Queues the jobs, and has a worker thread do one batch at a time.

@@ -7,7 +7,7 @@ use actix::Message;
 use pcep::{Ero, ErrorCode, OperState, PlspId, SrpId};
 use units::LspId;
 
-use super::{Constraints, Failure, Groups, Identity, LspSpec, Mode, PathSpec};
+use super::{Constraints, Failure, LspSpec, PathSpec};
 use crate::network::{Route, Serial};
 use crate::session::{Credit, Epoch};
 
@@ -28,15 +28,11 @@ pub(crate) enum ToPce {
 }
 
 /// All that a PCE may come to know of a path.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PathState {
     /// Its LSP.
-    pub identity: Identity,
-    /// Who is in charge of it.
-    pub mode: Mode,
-    /// Who computes it.
-    pub method: config::PathComputation,
+    pub lsp: Arc<LspSpec>,
     /// The path.
     pub path: Arc<PathSpec>,
     /// How much a PCE is told.
@@ -51,8 +47,6 @@ pub struct PathState {
     pub instance: Option<Arc<Instance>>,
     /// What it should satisfy.
     pub intent: Constraints,
-    /// The groups that it should be in.
-    pub groups: Option<Arc<Groups>>,
     /// Why it is down.
     pub failure: Option<Failure>,
 }
@@ -75,7 +69,7 @@ impl PathState {
         };
         outline(self) == outline(other)
             && same_instance
-            && (&self.groups, &self.failure) == (&other.groups, &other.failure)
+            && (&self.lsp.groups, &self.failure) == (&other.lsp.groups, &other.failure)
     }
 }
 
@@ -91,7 +85,7 @@ pub(crate) enum Disclosure {
 }
 
 /// A path to set up, and what it was chosen for.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Plan {
     /// Its hops.
@@ -103,7 +97,7 @@ pub struct Plan {
 }
 
 /// One incarnation of a path that is up.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Instance {
     pub(crate) serial: Serial,

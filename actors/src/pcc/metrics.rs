@@ -117,15 +117,15 @@ impl Census {
             OperState::Up => 1,
             _ => 0,
         };
-        let by_type = &self.metrics.paths[path.identity.setup_type as usize];
-        by_type[path.mode as usize][state].increment(step);
+        let by_type = &self.metrics.paths[path.lsp.identity.setup_type as usize];
+        by_type[path.lsp.mode() as usize][state].increment(step);
         if path.failure.as_ref().is_some_and(|failure| !failure.is_deliberate()) {
             self.metrics.paths_failed.increment(step);
         }
         if path.state.is_up() {
             self.up = self.up.saturating_add_signed(step);
         }
-        if path.enabled && path.method == PathComputation::Pce {
+        if path.enabled && path.lsp.method == PathComputation::Pce {
             self.pce_computed = self.pce_computed.saturating_add_signed(step);
         }
     }

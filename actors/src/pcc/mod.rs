@@ -35,7 +35,7 @@ use self::local::LocalCompute;
 use self::lsp::Neighbours;
 pub use self::lsp::{Activity, HistoryEntry, LspStatus, MbbKind, MbbResult};
 pub use self::lsp::{PathStatus, Source, Uptime};
-use self::manager::{LspManager, Notice, UpdatePath};
+use self::manager::{Find, ListNames, LspManager, Notice, UpdatePath};
 use self::memory::Journal;
 pub use self::memory::Memory;
 pub use self::messages::{Instance, PathState, Plan};
@@ -128,7 +128,6 @@ pub struct HeadEnd {
     delegation: Addr<Delegation>,
     manager: Addr<LspManager>,
     coordinator: Addr<MbbCoordinator>,
-    directory: Arc<Directory>,
 }
 
 impl HeadEnd {
@@ -137,9 +136,9 @@ impl HeadEnd {
         let Surroundings { ted, network, workers, metrics, dial, keyring, seed, memory } =
             surroundings;
         let directory = Arc::new(Directory::new());
-        let coordinator = MbbCoordinator::new(directory.clone(), metrics.clone()).start();
         let manager_ctx = Context::new();
         let manager = manager_ctx.address();
+        let coordinator = MbbCoordinator::new(manager.clone(), metrics.clone()).start();
         let restoring = memory.iter().flat_map(Memory::paths_to_restore).collect();
         let delegation = Delegation::create(|ctx| {
             Delegation::new(
@@ -166,12 +165,12 @@ impl HeadEnd {
             network,
             manager: manager.clone(),
         };
-        manager_ctx.run(LspManager::new(ted, saved, directory.clone(), neighbours));
-        Self { delegation, manager, coordinator, directory }
+        manager_ctx.run(LspManager::new(ted, saved, directory, neighbours));
+        Self { delegation, manager, coordinator }
     }
 
-    /// Applies whatever differs from the last configuration. When this returns, each LSP has
-    /// been told.
+    /// Applies whatever differs from the last configuration. The LSPs are told in turn, and
+    /// one that is asked for meanwhile goes first.
     pub async fn configure(&self, config: Arc<Config>) -> Result<(), Refusal> {
         let mpls = config.mpls.as_ref();
         for (setup_type, period) in [
@@ -187,7 +186,7 @@ impl HeadEnd {
 
     /// Asks for a new path for one path of an LSP.
     pub async fn resignal(&self, lsp: &Name, path: &Name) -> Result<(), Refusal> {
-        self.actor(lsp)?.send(lsp::Resignal(path.clone())).await?
+        self.actor(lsp).await?.send(lsp::Resignal(path.clone())).await?
     }
 
     /// Moves a path of an LSP onto the hops of `new_path`, and gives the changed configuration.
@@ -231,21 +230,21 @@ impl HeadEnd {
     }
 
     /// The names of all LSPs, in order.
-    pub fn lsp_names(&self) -> Vec<Name> {
-        self.directory.names()
+    pub async fn lsp_names(&self) -> Vec<Name> {
+        self.manager.send(ListNames).await.unwrap_or_default()
     }
 
     /// The state of one LSP.
     pub async fn lsp(&self, name: &Name) -> Result<LspStatus, Refusal> {
-        let status = self.actor(name)?.send(lsp::Describe).await;
+        let status = self.actor(name).await?.send(lsp::Describe).await;
         status.map_err(|_| Refusal::NoSuchLsp(name.clone()))
     }
 
     /// The state of each of these LSPs that exists. They are all asked before any is waited for.
     pub async fn lsps(&self, names: &[Name]) -> Vec<LspStatus> {
-        let actors = names.iter().filter_map(|name| self.directory.named(name));
+        let actors = self.manager.send(Find(names.into())).await.unwrap_or_default();
         let mut lsps = Vec::with_capacity(names.len());
-        for status in actors.map(|lsp| lsp.send(lsp::Describe)).collect::<Vec<_>>() {
+        for status in actors.iter().map(|lsp| lsp.send(lsp::Describe)).collect::<Vec<_>>() {
             lsps.extend(status.await);
         }
         lsps
@@ -257,7 +256,8 @@ impl HeadEnd {
         answers && self.coordinator.connected()
     }
 
-    fn actor(&self, name: &Name) -> Result<Arc<Addr<lsp::Lsp>>, Refusal> {
-        self.directory.named(name).ok_or_else(|| Refusal::NoSuchLsp(name.clone()))
+    async fn actor(&self, name: &Name) -> Result<Arc<Addr<lsp::Lsp>>, Refusal> {
+        let found = self.manager.send(Find(vec![name.clone()])).await?.pop();
+        found.ok_or_else(|| Refusal::NoSuchLsp(name.clone()))
     }
 }

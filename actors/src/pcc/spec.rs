@@ -12,7 +12,7 @@ use units::{Affinities, Bandwidth, MetricKind, Name, Priorities, SetupType, Tunn
 use crate::network::{Options, Steering, Tunnel};
 
 /// An LSP as it is meant to be.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LspSpec {
     /// What makes it this LSP and no other.
@@ -112,7 +112,7 @@ impl Mode {
 }
 
 /// What stays the same for the life of an LSP.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Identity {
     /// Its name.
@@ -160,7 +160,7 @@ pub enum Origin {
 }
 
 /// The groups that a PCE should place an LSP in.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Groups {
     /// Path profiles, each perhaps with a path group.
@@ -181,7 +181,7 @@ impl Groups {
 }
 
 /// A primary or secondary path as it is meant to be.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PathSpec {
     /// Its number in PCEP, for life.
@@ -219,7 +219,7 @@ pub enum Role {
 }
 
 /// What a path must satisfy, or what an instance was set up with.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Constraints {
     /// What it reserves.

@@ -17,8 +17,8 @@ pub(crate) struct Terms<'a> {
 }
 
 /// What one report says beyond the state of its path.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Flags<'a> {
+#[derive(Default)]
+pub(crate) struct Flags {
     pub(crate) delegated: bool,
     pub(crate) sync: bool,
     /// The PCE is to forget this instance of the path.
@@ -28,10 +28,10 @@ pub(crate) struct Flags<'a> {
     /// The order that the report answers.
     pub(crate) ticket: Option<Ticket>,
     /// Why that order failed.
-    pub(crate) failure: Option<&'a Failure>,
+    pub(crate) failure: Option<Failure>,
 }
 
-impl Flags<'_> {
+impl Flags {
     pub(crate) const REMOVED: Self = Self {
         delegated: false,
         sync: false,
@@ -42,15 +42,15 @@ impl Flags<'_> {
     };
 }
 
-pub(crate) fn report(path: &PathState, flags: Flags<'_>, terms: &Terms<'_>) -> Report {
-    let identity = &path.identity;
+pub(crate) fn report(path: &PathState, flags: &Flags, terms: &Terms<'_>) -> Report {
+    let identity = &path.lsp.identity;
     let instance = path.instance.as_deref();
     let in_use = instance.map_or(&path.intent, |instance| &instance.plan.constraints);
     let mut operational = attributes(in_use, identity.setup_type);
     if let Some((objective, cost)) = operational.metrics.first_mut().zip(instance) {
         objective.value = cost.metric().unwrap_or_default() as f32;
     }
-    let (associations, profiles) = groups(path.groups.as_deref(), terms.agreed);
+    let (associations, profiles) = groups(path.lsp.groups.as_deref(), terms.agreed);
 
     let mut lsp = Lsp {
         delegate: flags.delegated,
@@ -65,7 +65,7 @@ pub(crate) fn report(path: &PathState, flags: Flags<'_>, terms: &Terms<'_>) -> R
     };
     if flags.sync && flags.deleted {
         lsp.error = Some(terms.code_points.sync_delete);
-    } else if let Some(failure) = flags.failure.or(path.failure.as_ref()) {
+    } else if let Some(failure) = flags.failure.as_ref().or(path.failure.as_ref()) {
         blame(&mut lsp, failure, identity.setup_type);
     }
     let srp_id = flags.ticket.map_or(SrpId::NONE, |ticket| ticket.srp_id);

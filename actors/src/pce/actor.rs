@@ -1,10 +1,9 @@
 //! The PCE's actor: it starts sessions, and moves events and batches through the [`Machine`].
 
-use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{self, Poll};
 
-use actix::{Actor, ActorFuture, ActorFutureExt, Addr, AsyncContext, Context, Handler, Message};
+use actix::{Actor, ActorFutureExt, Addr, AsyncContext, Context, Handler, Message};
 use actix::{MessageResult, ResponseFuture, WrapFuture};
 use config::Config;
 use tokio::time::Instant;
@@ -18,9 +17,13 @@ use super::policy::md5_keys;
 use crate::alarm::{Alarm, Wake};
 use crate::keyring::Keyring;
 use crate::metrics::Metrics;
-use crate::session::{Connection, Ending, Role, Session, SessionEvent, Speaker, Stop};
+use crate::session::{Connection, Ending, Mail, Role, Session, SessionEvent, Speaker, Stop};
 use crate::ted::{Ted, TopologyChanged};
+use crate::turns::take_turns;
 use crate::workers::Workers;
+
+/// The connections that are accepted in one turn.
+const TURN: usize = 16;
 
 pub(super) struct Server {
     machine: Machine,
@@ -38,10 +41,9 @@ impl Server {
         workers: Workers,
         metrics: &Metrics,
         listeners: Option<Listeners>,
-        ctx: &mut Context<Self>,
+        ctx: &Context<Self>,
     ) -> Self {
         ted.notify(&ctx.address());
-        ctx.spawn(Accepting);
         let machine = Machine::new(ted.current(), metrics);
         let speaker = Speaker::new(Role::Pce, ctx.address().recipient());
         let gate = Gate::new(speaker, ctx.address().recipient(), &machine.peers.metrics);
@@ -81,6 +83,17 @@ impl Server {
         self.run(ctx, |machine, now| machine.on_solved(now, solved));
     }
 
+    fn accept(&mut self, ctx: &mut Context<Self>, cx: &mut task::Context<'_>) {
+        for _ in 0..TURN {
+            let Some(listeners) = &mut self.listeners else { return };
+            let Poll::Ready(connection) = listeners.poll(cx, || self.gate.make_room()) else {
+                return;
+            };
+            self.at_gate(ctx, |gate, machine| gate.on_connection(connection, machine));
+        }
+        cx.waker().wake_by_ref();
+    }
+
     /// The gate enrols head-ends, whose counters then have a deadline.
     fn at_gate(&mut self, ctx: &mut Context<Self>, event: impl FnOnce(&mut Gate, &mut Machine)) {
         event(&mut self.gate, &mut self.machine);
@@ -90,33 +103,17 @@ impl Server {
 
 impl Actor for Server {
     type Context = Context<Self>;
-}
 
-/// Takes new connections whenever the actor wakes.
-struct Accepting;
-
-impl ActorFuture<Server> for Accepting {
-    type Output = ();
-
-    fn poll(
-        self: Pin<&mut Self>,
-        server: &mut Server,
-        ctx: &mut Context<Server>,
-        cx: &mut task::Context<'_>,
-    ) -> Poll<()> {
-        while let Some(listeners) = &mut server.listeners
-            && let Poll::Ready(connection) = listeners.poll(cx, || server.gate.make_room())
-        {
-            server.at_gate(ctx, |gate, machine| gate.on_connection(connection, machine));
-        }
-        Poll::Pending
+    fn started(&mut self, ctx: &mut Context<Self>) {
+        take_turns(ctx, Self::accept);
     }
 }
 
-impl Handler<SessionEvent> for Server {
+impl Handler<Mail> for Server {
     type Result = ();
 
-    fn handle(&mut self, event: SessionEvent, ctx: &mut Context<Self>) {
+    fn handle(&mut self, mail: Mail, ctx: &mut Context<Self>) {
+        let event = mail.event;
         let gone = if let SessionEvent::Down { peer, .. } = event { Some(peer) } else { None };
         if let SessionEvent::Up(link) = &event {
             self.gate.on_up(link.peer, &mut self.machine);

@@ -7,10 +7,15 @@ use rustc_hash::FxHashMap;
 
 use super::record::{PathId, PathKey};
 
+/// The paths of one turn. Their messages leave in one write, which costs more than computing one.
+const TURN: usize = 8;
+
 #[derive(Default)]
 pub(super) struct Agenda {
     turns: VecDeque<IpAddr>,
     queues: FxHashMap<IpAddr, VecDeque<PathId>>,
+    /// How many the first head-end has had of its turn.
+    taken: usize,
     len: usize,
 }
 
@@ -25,12 +30,17 @@ impl Agenda {
     }
 
     pub(super) fn pop(&mut self) -> Option<PathKey> {
-        let peer = self.turns.pop_front()?;
+        let peer = *self.turns.front()?;
         let queue = self.queues.get_mut(&peer)?;
         let id = queue.pop_front()?;
-        match queue.is_empty() {
-            true => _ = self.queues.remove(&peer),
-            false => self.turns.push_back(peer),
+        self.taken += 1;
+        if queue.is_empty() {
+            self.queues.remove(&peer);
+            self.turns.pop_front();
+            self.taken = 0;
+        } else if self.taken == TURN {
+            self.turns.rotate_left(1);
+            self.taken = 0;
         }
         self.len -= 1;
         Some(PathKey { peer, id })

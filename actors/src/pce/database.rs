@@ -2,7 +2,7 @@
 //! every index true to them.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::net::IpAddr;
+use std::net::{IpAddr, Ipv4Addr};
 use std::ops::Bound;
 use std::sync::Arc;
 
@@ -10,6 +10,7 @@ use pcep::{PlspId, SrpId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use te::LinkId;
 use tokio::time::Instant;
+use units::Name;
 
 use super::groups::{GroupId, Membership};
 use super::ledger::{Ledger, Tunnel};
@@ -23,6 +24,7 @@ pub(super) struct Database {
     pub(super) ledger: Ledger,
     pub(super) census: Census,
     pub(super) holdings: Holdings,
+    by_name: BTreeSet<(Name, PathKey)>,
     by_link: FxHashMap<LinkId, FxHashSet<PathKey>>,
     by_order: FxHashMap<(IpAddr, SrpId), PathId>,
     deadlines: BTreeSet<(Instant, PathKey)>,
@@ -37,6 +39,7 @@ pub(super) struct Database {
 
 /// What one record adds to the bookings and the indexes.
 struct Footprint {
+    name: Option<Name>,
     tunnel: Tunnel,
     claims: Vec<Claim>,
     orders: Vec<SrpId>,
@@ -50,6 +53,7 @@ struct Footprint {
 impl Footprint {
     fn of(key: PathKey, record: &Record) -> Self {
         Self {
+            name: record.name.clone(),
             tunnel: Tunnel::of(key, &record.intent),
             claims: record.claims().collect(),
             orders: record.grants.iter().filter_map(|grant| grant.order).collect(),
@@ -113,6 +117,10 @@ impl Database {
     }
 
     fn reindex(&mut self, key: PathKey, before: &Footprint, after: &Footprint) {
+        if before.name != after.name {
+            before.name.clone().map(|name| self.by_name.remove(&(name, key)));
+            self.by_name.extend(after.name.clone().map(|name| (name, key)));
+        }
         for order in &before.orders {
             self.by_order.remove(&(key.peer, *order));
         }
@@ -177,6 +185,19 @@ impl Database {
     fn between(&self, peer: IpAddr, id: PathId) -> impl Iterator<Item = (PathKey, &Record)> {
         let last = PathKey { peer, id: PathId::Provisional(u32::MAX) };
         self.records.range(PathKey { peer, id }..=last).map(|(key, record)| (*key, &**record))
+    }
+
+    /// The paths called `name` or `name::` and more, in order.
+    pub(super) fn named(&self, name: &Name) -> Vec<PathKey> {
+        let least = PathKey::new(Ipv4Addr::UNSPECIFIED.into(), PlspId::NONE);
+        let from = |first: &Name| self.by_name.range((first.clone(), least)..);
+        let prefix = Name::from(&[name.as_bytes(), b"::"].concat()[..]);
+        let whole = from(name).take_while(|(it, _)| it == name);
+        let paths =
+            from(&prefix).take_while(|(it, _)| it.as_bytes().starts_with(prefix.as_bytes()));
+        let mut keys: Vec<_> = whole.chain(paths).map(|(_, key)| *key).collect();
+        keys.sort_unstable();
+        keys
     }
 
     /// The paths that use any of `links`, or have been given one, in order.

@@ -25,17 +25,6 @@ pub struct Selection {
     pub name: Option<Name>,
 }
 
-impl Selection {
-    fn names(&self, record: &Record) -> bool {
-        let is_named = |wanted: &Name| {
-            let rest =
-                record.name.as_ref().and_then(|it| it.as_bytes().strip_prefix(wanted.as_bytes()));
-            rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(b"::"))
-        };
-        self.name.as_ref().is_none_or(is_named)
-    }
-}
-
 /// A path that has been reported.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -148,28 +137,32 @@ pub struct Occupancy {
 }
 
 impl Machine {
-    /// The selected paths among some that follow `after`, and where to go on from.
+    /// Some of the selected paths that follow `after`, and where to go on from.
     pub(super) fn page(
         &self,
         selection: &Selection,
         after: Option<PathKey>,
     ) -> (Vec<KnownPath>, Option<PathKey>) {
-        let page: Vec<_> = self.candidates(selection, after).take(PAGE).collect();
+        let page: Vec<_> = self.selected(selection, after).take(PAGE).collect();
         let last = page.get(PAGE - 1).map(|(key, _)| *key);
-        let selected = page.into_iter().filter(|(_, record)| selection.names(record));
-        (selected.filter_map(|(key, record)| self.view(key, record)).collect(), last)
+        (page.into_iter().filter_map(|(key, record)| self.view(key, record)).collect(), last)
     }
 
-    /// The paths after `after` of the selection's head-end, or of all. No other's are read.
-    fn candidates(
+    /// The selected paths that follow `after`. No other's record is read.
+    fn selected(
         &self,
-        selection: &Selection,
+        Selection { head_end, name }: &Selection,
         after: Option<PathKey>,
-    ) -> impl Iterator<Item = (PathKey, &Record)> {
-        let head_end = selection.head_end;
+    ) -> Box<dyn Iterator<Item = (PathKey, &Record)> + '_> {
+        let head_end = *head_end;
+        let is_its = move |key: &PathKey| head_end.is_none_or(|peer| peer == key.peer);
+        if let Some(name) = name {
+            let keys = self.paths.named(name).into_iter();
+            let keys = keys.filter(move |key| Some(*key) > after && is_its(key));
+            return Box::new(keys.filter_map(|key| Some((key, self.paths.get(key)?))));
+        }
         let start = after.or(head_end.map(|peer| PathKey::new(peer, PlspId::NONE)));
-        let rest = self.paths.after(start);
-        rest.take_while(move |(key, _)| head_end.is_none_or(|peer| peer == key.peer))
+        Box::new(self.paths.after(start).take_while(move |(key, _)| is_its(key)))
     }
 
     fn view(&self, key: PathKey, record: &Record) -> Option<KnownPath> {
@@ -242,8 +235,7 @@ impl Machine {
         if self.overloaded {
             return Err(PceError::Overloaded);
         }
-        let selected =
-            self.candidates(selection, None).filter(|(_, record)| selection.names(record));
+        let selected = self.selected(selection, None);
         let keys: Vec<_> = selected.filter(|it| self.controls(it.0, it.1)).map(|it| it.0).collect();
         keys.iter().for_each(|key| self.schedule(*key, Cause::Resignal));
         if keys.is_empty() { Err(PceError::NothingDelegated) } else { Ok(keys.len()) }

@@ -1,5 +1,6 @@
 //! The session's actor: it connects, and moves bytes and time through the [`Machine`].
 
+use std::io;
 use std::mem;
 use std::net::IpAddr;
 use std::pin::Pin;
@@ -7,9 +8,9 @@ use std::sync::Arc;
 use std::task::{self, Poll};
 use std::time::Duration;
 
-use actix::{Actor, ActorContext, ActorFuture, Addr, AsyncContext, Context};
+use actix::{Actor, ActorContext, Addr, AsyncContext, Context};
 use pcep::{Decoded, Open};
-use tokio::sync::Semaphore;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::task::JoinHandle;
 use tokio::time::{Instant, Sleep};
 use tokio_util::sync::PollSemaphore;
@@ -22,11 +23,12 @@ use super::buffers::Buffered;
 use super::link::Outbox;
 use super::machine::{Event, Machine};
 use super::{Approach, Connection, Connector, Ends, Protection, Ticket};
-use super::{Credit, Ending, Epoch, Link, PeerStats, SessionEvent, Speaker, Terms};
+use super::{Credit, Ending, Epoch, Link, Mail, PeerStats, SessionEvent, Speaker, Terms};
 use crate::metrics::Share;
+use crate::turns::take_turns;
 
 /// How many reads may be with the other actors at once.
-const CREDITS: usize = 8;
+const CREDITS: usize = 32;
 
 pub(crate) struct Session {
     speaker: Speaker,
@@ -36,6 +38,8 @@ pub(crate) struct Session {
     /// A head-end's session connects again and again. A PCE's ends with its connection.
     pub(super) dialler: Option<Dialler>,
     credits: PollSemaphore,
+    /// The place in the owner's mailbox, while a read is being passed on.
+    slot: Option<Arc<OwnedSemaphorePermit>>,
     timer: Pin<Box<Sleep>>,
     pub(super) stats: Arc<PeerStats>,
     up: Share,
@@ -67,6 +71,9 @@ pub(super) struct Connected {
     ticket: Option<Ticket>,
     backlog: Backlog,
     pub(super) wire: Buffered,
+    /// How the last read ended, while it waits for a credit and a slot.
+    unheard: Option<io::Result<()>>,
+    slots: PollSemaphore,
     pub(super) machine: Machine,
     up_since: Option<Instant>,
 }
@@ -104,6 +111,7 @@ impl Session {
             state: State::Idle,
             dialler: None,
             credits: PollSemaphore::new(Arc::new(Semaphore::new(CREDITS))),
+            slot: None,
             timer: Box::pin(tokio::time::sleep(Duration::ZERO)),
             up: Share::new(stats.up.clone()),
             stats,
@@ -159,11 +167,18 @@ impl Session {
         let epoch = self.speaker.next_epoch();
         let outbox = Outbox::new(self.peer, self.terms.code_points);
         let machine = Machine::new(now, self.speaker.role, self.terms, epoch.0 as u8, outbox);
-        let wire = Buffered::new(stream);
-        let backlog = Backlog::new(self.speaker.backlogs.clone());
-        let connected =
-            Connected { epoch, ends, protection, ticket, backlog, wire, machine, up_since: None };
-        self.state = State::Connected(Box::new(connected));
+        self.state = State::Connected(Box::new(Connected {
+            epoch,
+            ends,
+            protection,
+            ticket,
+            backlog: Backlog::new(self.speaker.backlogs.clone()),
+            wire: Buffered::new(stream),
+            unheard: None,
+            slots: PollSemaphore::new(self.speaker.slots.clone()),
+            machine,
+            up_since: None,
+        }));
     }
 
     /// Reads before it looks at the clock, so that a stall of ours is never the peer's silence.
@@ -178,25 +193,39 @@ impl Session {
             connected.keep_to_limits(&self.stats, cx);
         }
         self.pass_on(now, credit, ctx);
+        self.slot = None;
     }
 
-    /// Reads once, and gives the credit for what came.
+    /// Reads once, and gives the credit for what came. That is not looked at until the owner has
+    /// room for it.
     fn read(&mut self, now: Instant, cx: &mut task::Context<'_>) -> Option<Credit> {
         let State::Connected(connected) = &mut self.state else { return None };
-        let Connected { wire, machine, .. } = &mut **connected;
-        let Poll::Ready(Some(permit)) = self.credits.poll_acquire(cx) else {
+        let Connected { wire, unheard, slots, machine, .. } = &mut **connected;
+        if unheard.is_none() {
+            let Poll::Ready(read) = wire.poll_read(cx) else { return None };
+            *unheard = Some(read);
+        }
+        let (credit, slot) = if let Poll::Ready(Some(credit)) = self.credits.poll_acquire(cx)
+            && let Poll::Ready(Some(slot)) = slots.poll_acquire(cx)
+        {
+            (credit, slot)
+        } else {
             machine.on_not_listening(now);
             return None;
         };
-        match wire.poll_read(cx) {
-            Poll::Pending => return None,
-            Poll::Ready(Ok(())) => machine.on_bytes(now, &mut wire.received),
-            Poll::Ready(Err(error)) => machine.end(Ending::broken(&error)),
+        self.slot = Some(Arc::new(slot));
+        match unheard.take()? {
+            Ok(()) => machine.on_bytes(now, &mut wire.received),
+            Err(error) => machine.end(Ending::broken(&error)),
         }
         self.stats.received(&mem::take(&mut machine.heard));
         // There may be more, and the other sessions of this thread go first.
         cx.waker().wake_by_ref();
-        Some(Credit(Arc::new(permit)))
+        Some(Credit(Arc::new(credit)))
+    }
+
+    fn tell(&self, event: SessionEvent) {
+        self.speaker.owner.do_send(Mail { event, _slot: self.slot.clone() });
     }
 
     /// Tells the owner what the machine has found.
@@ -212,7 +241,7 @@ impl Session {
             }
         }
         if let Some(credit) = credit.filter(|_| !messages.is_empty()) {
-            self.speaker.owner.do_send(SessionEvent::Received { peer, epoch, messages, credit });
+            self.tell(SessionEvent::Received { peer, epoch, messages, credit });
         }
         if let Some(why) = ending
             && let State::Connected(mut connected) = mem::replace(&mut self.state, State::Idle)
@@ -234,7 +263,7 @@ impl Session {
         connected.ticket = None;
         self.stats.setups.add(1);
         self.up.set(true);
-        self.speaker.owner.do_send(SessionEvent::Up(Box::new(Link {
+        let link = Link {
             peer: self.peer,
             epoch: connected.epoch,
             agreed: self.speaker.role.capabilities().shared_with(&open.capabilities),
@@ -245,7 +274,8 @@ impl Session {
             outbox: Outbox::new(self.peer, connected.machine.terms.code_points),
             ending: None,
             session: ctx.address(),
-        })));
+        };
+        self.tell(SessionEvent::Up(Box::new(link)));
     }
 
     fn ended(&mut self, now: Instant, epoch: Epoch, up_since: Option<Instant>, why: Ending) {
@@ -258,7 +288,7 @@ impl Session {
         self.logged = Some(why.clone());
         self.stats.setup_failures.add(up_since.is_none().into());
         self.up.set(false);
-        self.speaker.owner.do_send(SessionEvent::Down { peer, epoch, why });
+        self.tell(SessionEvent::Down { peer, epoch, why });
 
         self.state = match &mut self.dialler {
             Some(Dialler { backoff, .. }) => {
@@ -312,28 +342,11 @@ impl Connected {
     }
 }
 
-/// Polls the session whenever its actor wakes. That is after the mailbox, so all the messages
-/// that were waiting there go out in one write.
-struct Pump;
-
-impl ActorFuture<Session> for Pump {
-    type Output = ();
-
-    fn poll(
-        self: Pin<&mut Self>,
-        session: &mut Session,
-        ctx: &mut Context<Session>,
-        cx: &mut task::Context<'_>,
-    ) -> Poll<()> {
-        session.poll(ctx, cx);
-        Poll::Pending
-    }
-}
-
 impl Actor for Session {
     type Context = Context<Self>;
 
     fn started(&mut self, ctx: &mut Context<Self>) {
-        ctx.spawn(Pump);
+        // All the messages that were in the mailbox go out in one write.
+        take_turns(ctx, Self::poll);
     }
 }

@@ -11,11 +11,12 @@ use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, ReadBuf};
 
 use super::{Stream, Ticket};
 
-/// The most that one read takes. It lands on the stack, so an idle session holds no buffer.
-const READ_SIZE: usize = 16 * 1024;
+/// The most that one read takes: about 30 updates, which the other actors finish with before the
+/// next read. It lands on the stack, so an idle session holds no buffer.
+const READ_SIZE: usize = 2 * 1024;
 
 /// An empty buffer that has grown past this is given back.
-const KEEP: usize = 2 * 1024;
+const KEEP: usize = READ_SIZE;
 
 /// How long a closing session waits for its last words to be taken.
 const LINGER: Duration = Duration::from_secs(1);

@@ -24,6 +24,10 @@ pub const OPEN_WAIT: Duration = Duration::from_secs(60);
 /// How long the peer has to accept ours.
 pub const KEEP_WAIT: Duration = Duration::from_secs(60);
 
+/// A keepalive period is the most that may pass between two messages (RFC 5440, 7.3), and a timer
+/// can only ring late. So ours is set this much sooner.
+const KEEPALIVE_LEAD: Duration = Duration::from_millis(100);
+
 const MINUTE: Duration = Duration::from_secs(60);
 
 enum State {
@@ -249,7 +253,8 @@ impl Machine {
 
     fn keepalive_due(&self) -> Option<Instant> {
         let running = matches!(self.state, State::KeepWait { .. } | State::Up { .. });
-        running.then(|| self.last_sent + Duration::from_secs(self.terms.keepalive.into()))
+        let period = Duration::from_secs(self.terms.keepalive.into());
+        running.then(|| self.last_sent + period.saturating_sub(KEEPALIVE_LEAD))
     }
 
     /// When the peer has kept us waiting too long, and what that ends in.

@@ -23,7 +23,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use actix::{Message, Recipient};
 use pcep::{AssociationType, Capabilities, CodePoints, Decoded, SrCapability};
-use tokio::sync::OwnedSemaphorePermit;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 pub(crate) use self::actor::Session;
 pub use self::approach::OUT_OF_BAND_TIMER;
@@ -114,18 +114,24 @@ impl Terms {
     }
 }
 
+/// How many reads, of all its sessions together, may wait in an owner's mailbox. However many peers
+/// talk at once, an operator's question waits behind no more, and the peers take turns.
+const SLOTS: usize = 32;
+
 /// What all the sessions of one PCC, or of one PCE, have in common.
 #[derive(Clone)]
 pub(crate) struct Speaker {
     role: Role,
-    owner: Recipient<SessionEvent>,
+    owner: Recipient<Mail>,
+    slots: Arc<Semaphore>,
     epochs: Arc<AtomicU64>,
     backlogs: Arc<Backlogs>,
 }
 
 impl Speaker {
-    pub(crate) fn new(role: Role, owner: Recipient<SessionEvent>) -> Self {
-        Self { role, owner, epochs: Arc::default(), backlogs: Arc::default() }
+    pub(crate) fn new(role: Role, owner: Recipient<Mail>) -> Self {
+        let slots = Arc::new(Semaphore::new(SLOTS));
+        Self { role, owner, slots, epochs: Arc::default(), backlogs: Arc::default() }
     }
 
     fn next_epoch(&self) -> Epoch {
@@ -142,9 +148,16 @@ pub(crate) struct Epoch(u64);
 #[derive(Clone, Debug)]
 pub(crate) struct Credit(#[expect(dead_code, reason = "held only")] Arc<OwnedSemaphorePermit>);
 
-/// What a session tells its owner.
+/// An event on its way to the owner.
 #[derive(Message)]
 #[rtype("()")]
+pub(crate) struct Mail {
+    pub(crate) event: SessionEvent,
+    /// The slot of the read that it came of, if any.
+    _slot: Option<Arc<OwnedSemaphorePermit>>,
+}
+
+/// What a session tells its owner.
 pub(crate) enum SessionEvent {
     Up(Box<Link>),
     /// Messages that the peer's role and the agreed capabilities allow. The items that were

@@ -6,7 +6,6 @@ use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use actix::Recipient;
 use config::Config;
 use te::{Bookings, Topology};
 use units::SetupType;
@@ -18,7 +17,7 @@ use super::tunnels::{InstanceId, Tunnels};
 use super::wiring::{Site, Wiring};
 use super::{segments, underlay};
 use crate::metrics::{Counter, Metrics};
-use crate::network::{Fault, FaultKind, Order, Setup, Signal, Tunnel};
+use crate::network::{Fault, FaultKind, Order, Owner, Setup, Signal, Tunnel};
 use crate::pcc::REQUEST_TIMER;
 use crate::ted::Ted;
 
@@ -100,7 +99,7 @@ impl<K: Kernel> Dataplane<K> {
             Order::Steer(tunnel, serial) => self.tunnels.steer(tables, tunnel, serial),
             Order::Attract(tunnel, steering) => self.tunnels.attract(tables, tunnel, &steering),
             Order::Release(tunnel, serial) => self.release(now, (tunnel, serial)),
-            Order::ReadTraffic(tunnel, owner) => self.read_traffic(tunnel, &owner),
+            Order::ReadTraffic(tunnel, owner) => self.read_traffic(tunnel, &*owner),
             Order::ReadBookings(reply) => drop(reply.send(self.bookings())),
         }
         self.settle(now);
@@ -246,7 +245,7 @@ impl<K: Kernel> Dataplane<K> {
         }
     }
 
-    fn establish(&mut self, now: Instant, setup: Setup, owner: Recipient<Signal>) {
+    fn establish(&mut self, now: Instant, setup: Setup, owner: Arc<dyn Owner>) {
         let (id, setup_type) = ((setup.tunnel, setup.serial), setup.setup_type);
         let started = self.tunnels.admit(setup, owner).and_then(|()| match setup_type {
             SetupType::SrTe => self.resolve(id),
@@ -283,10 +282,10 @@ impl<K: Kernel> Dataplane<K> {
         }
     }
 
-    fn read_traffic(&mut self, tunnel: Tunnel, owner: &Recipient<Signal>) {
+    fn read_traffic(&mut self, tunnel: Tunnel, owner: &dyn Owner) {
         self.tunnels.meter((&mut self.kernel, &mut self.fib), tunnel);
         match self.kernel.traffic(tunnel.id) {
-            Ok(bytes) => owner.do_send(Signal::Traffic(bytes)),
+            Ok(bytes) => owner.tell(Signal::Traffic(bytes)),
             Err(error) => tracing::warn!(
                 "auto-bandwidth has no effect, since traffic cannot be counted ({error}): \
                  run `modprobe -a sch_ingress cls_basic em_meta act_gact`"

@@ -6,7 +6,6 @@ use std::net::IpAddr;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use actix::Recipient;
 use config::Prefix;
 use rustc_hash::{FxHashMap, FxHashSet};
 use units::SetupType;
@@ -14,13 +13,13 @@ use units::SetupType;
 use super::claims::{Claim, Claims};
 use super::fib::Fib;
 use super::kernel::{Entry, Kernel, Key, Neighbour, NextHop, Purpose};
-use crate::network::{Fault, FaultKind, Route, Serial, Setup, Signal, Steering, Tunnel};
+use crate::network::{Fault, FaultKind, Owner, Route, Serial, Setup, Signal, Steering, Tunnel};
 
 pub(super) type InstanceId = (Tunnel, Serial);
 
 pub(super) struct Instance {
     pub(super) setup: Setup,
-    owner: Recipient<Signal>,
+    owner: Arc<dyn Owner>,
     /// Where its packets go, and what its owner was told, once it is up.
     up: Option<(NextHop, Arc<Route>)>,
 }
@@ -51,7 +50,7 @@ fn of(tunnel: Tunnel) -> RangeInclusive<InstanceId> {
 
 impl Tunnels {
     /// Takes an instance that is not yet up.
-    pub(super) fn admit(&mut self, setup: Setup, owner: Recipient<Signal>) -> Result<(), Fault> {
+    pub(super) fn admit(&mut self, setup: Setup, owner: Arc<dyn Owner>) -> Result<(), Fault> {
         let id = (setup.tunnel, setup.serial);
         self.instances.insert(id, Box::new(Instance { setup, owner, up: None }));
         self.refused.remove(&id.0).map_or(Ok(()), Err)
@@ -67,7 +66,7 @@ impl Tunnels {
     }
 
     pub(super) fn tell(&self, id: InstanceId, signal: Signal) {
-        self.get(id).into_iter().for_each(|instance| instance.owner.do_send(signal.clone()));
+        self.get(id).into_iter().for_each(|instance| instance.owner.tell(signal.clone()));
     }
 
     /// The instance goes this way from now on. Its owner hears so once the kernel has agreed.

@@ -3,7 +3,6 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 
-use actix::Recipient;
 use config::ReservationStyle;
 use pcep::{Hop, Nai, Protection, RecordedHop, Rro, Segment};
 use te::{LinkId, Topology};
@@ -14,11 +13,11 @@ use super::admission::Claim;
 use super::bypass::Bypasses;
 use super::labels::Labels;
 use crate::explicit;
-use crate::network::{Fault, FaultKind, Route, Setup, Signal};
+use crate::network::{Fault, FaultKind, Owner, Route, Setup, Signal};
 
 pub(super) struct Instance {
     pub(super) setup: Setup,
-    owner: Recipient<Signal>,
+    owner: Arc<dyn Owner>,
     /// The links that RSVP-TE signalled. SR-TE has no state in the network.
     legs: Box<[Leg]>,
     /// What its owner was last told.
@@ -39,12 +38,12 @@ struct Leg {
 }
 
 impl Instance {
-    pub(super) fn new(setup: Setup, owner: Recipient<Signal>) -> Self {
+    pub(super) fn new(setup: Setup, owner: Arc<dyn Owner>) -> Self {
         Self { setup, owner, legs: Box::default(), route: None, eviction: None }
     }
 
     pub(super) fn tell(&self, signal: Signal) {
-        self.owner.do_send(signal);
+        self.owner.tell(signal);
     }
 
     pub(super) fn fail(&self, fault: Fault) {

@@ -60,7 +60,7 @@ impl Handler<Order> for SimNetwork {
             // The model has no packets: an instance that is up is all that traffic needs.
             Order::Steer(..) | Order::Attract(..) => {}
             Order::Release(tunnel, serial) => model.release(tunnel, serial),
-            Order::ReadTraffic(tunnel, owner) => owner.do_send(model.traffic(now, tunnel)),
+            Order::ReadTraffic(tunnel, owner) => owner.tell(model.traffic(now, tunnel)),
             Order::ReadBookings(reply) => drop(reply.send(model.bookings().clone())),
         });
     }

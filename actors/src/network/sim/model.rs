@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
 
-use actix::Recipient;
 use rustc_hash::{FxHashMap, FxHashSet};
 use te::{Bookings, Changes, LinkId, Topology};
 use tokio::time::Instant;
@@ -15,7 +14,7 @@ use super::admission::{Admission, Claim};
 use super::bypass::Bypasses;
 use super::instance::Instance;
 use super::labels::Labels;
-use crate::network::{Fault, FaultKind, Serial, Setup, Signal, Tunnel};
+use crate::network::{Fault, FaultKind, Owner, Serial, Setup, Signal, Tunnel};
 
 /// How long a softly pre-empted instance may stay: the default of SR OS's `preemption-timer`.
 const PREEMPTION_TIMER: Duration = Duration::from_secs(300);
@@ -73,7 +72,7 @@ impl Model {
         }
     }
 
-    pub(super) fn establish(&mut self, now: Instant, setup: Setup, owner: Recipient<Signal>) {
+    pub(super) fn establish(&mut self, now: Instant, setup: Setup, owner: Arc<dyn Owner>) {
         let key = (setup.tunnel, setup.serial);
         let mut instance = Box::new(Instance::new(setup, owner));
         let Some(topology) = self.topology.clone() else {

@@ -53,7 +53,7 @@ impl Contact {
     pub(super) fn measure(&mut self, pce: Option<&Pce>, active: Option<IpAddr>) {
         self.active.set(active == Some(self.address));
         self.overloaded.set(pce.is_some_and(|pce| pce.overload.is_some()));
-        self.synchronised.set(pce.is_some_and(|pce| pce.link.is_some()));
+        self.synchronised.set(pce.is_some_and(Pce::is_synchronised));
         self.delegated.set(pce.map_or(0, |pce| pce.holding));
     }
 }

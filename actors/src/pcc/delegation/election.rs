@@ -166,7 +166,7 @@ impl Machine {
         let untaken = orphans.iter().filter_map(|id| self.paths.get(id));
         let untaken =
             untaken.filter(|entry| entry.orphaned == Some(outage) && entry.holder.is_none());
-        let untaken: Vec<_> = untaken.map(|entry| entry.state.identity.clone()).collect();
+        let untaken: Vec<_> = untaken.map(|entry| entry.state.lsp.clone()).collect();
         if untaken.is_empty() {
             return;
         }

@@ -14,6 +14,7 @@ use crate::pcc::Failure;
 use crate::pcc::lsp::Event;
 use crate::pcc::messages::{Disclosure, PathState, Ticket};
 use crate::pcc::wire::Flags;
+use crate::turns::Chores;
 
 pub(super) struct Entry {
     /// Shared with the LSP, so a PCE is synchronised without waking one of them.
@@ -47,7 +48,7 @@ impl Entry {
     }
 
     pub(super) fn is_initiated(&self) -> bool {
-        self.state.identity.is_initiated()
+        self.state.lsp.identity.is_initiated()
     }
 
     pub(super) fn is_disclosed(&self) -> bool {
@@ -59,7 +60,7 @@ impl Entry {
         &mut self,
         holder: Option<IpAddr>,
         pces: &mut Pces,
-        actions: &mut Vec<Action>,
+        actions: &mut Chores<Action>,
     ) {
         if self.holder != holder {
             pces.count_holding(self.holder, -1);
@@ -75,7 +76,7 @@ impl Entry {
         &mut self,
         holder: Option<IpAddr>,
         pces: &mut Pces,
-        actions: &mut Vec<Action>,
+        actions: &mut Chores<Action>,
     ) {
         let before = self.holder;
         if before != holder {
@@ -87,12 +88,12 @@ impl Entry {
     }
 
     /// How to report it to `pce`, unasked.
-    pub(super) fn flags(&self, pce: IpAddr) -> Flags<'static> {
+    pub(super) fn flags(&self, pce: IpAddr) -> Flags {
         Flags { delegated: self.holder == Some(pce), ..Flags::default() }
     }
 
     /// Answers an order with the path as it stands.
-    pub(super) fn acknowledge(&self, ticket: Ticket, failure: Option<&Failure>, pces: &mut Pces) {
+    pub(super) fn acknowledge(&self, ticket: Ticket, failure: Option<Failure>, pces: &mut Pces) {
         let flags = Flags { ticket: Some(ticket), failure, ..self.flags(ticket.pce) };
         pces.report_to(ticket.pce, &self.state, flags);
     }

@@ -1,4 +1,4 @@
-//! The decisions of the head-end's PCEP client: an event in, actions and encoded messages out.
+//! The decisions of the head-end's PCEP client: an event in, actions and messages out.
 
 use std::collections::{BTreeMap, HashMap};
 use std::net::IpAddr;
@@ -12,15 +12,17 @@ use tracing::{info, warn};
 use units::{Name, SetupType};
 
 use super::entry::{Entry, Orphans};
+use super::outbound::Outbound;
 use super::peer::{Overload, Pce, Pces, Standing};
 use super::requests::Requests;
 use super::timers::{Expired, Watch};
-use crate::pcc::Identity;
+use crate::pcc::LspSpec;
 use crate::pcc::lsp::Event;
 use crate::pcc::manager::Creation;
 use crate::pcc::messages::{Ticket, ToPce};
 use crate::pcc::metrics::{Census, PccMetrics};
 use crate::session::{Credit, Epoch, Link, SessionEvent};
+use crate::turns::Chores;
 
 pub(super) enum Action {
     /// Tell the LSP that has this path.
@@ -28,7 +30,7 @@ pub(super) enum Action {
     /// Tell every LSP whether fallback holds.
     NoPce(bool),
     Create(Box<Creation>),
-    Delete(Identity, Option<Ticket>),
+    Delete(Arc<LspSpec>, Option<Ticket>),
     /// Tell the timers of this PCE.
     Watch(IpAddr, Watch),
 }
@@ -36,7 +38,7 @@ pub(super) enum Action {
 pub(super) struct Machine {
     pub(super) settings: Arc<config::Pcc>,
     pub(super) pces: Pces,
-    pub(super) paths: BTreeMap<PlspId, Entry>,
+    pub(super) paths: BTreeMap<PlspId, Box<Entry>>,
     /// The paths that PCEs created, by name.
     pub(super) initiated: HashMap<Name, PlspId>,
     pub(super) orphans: Orphans,
@@ -47,7 +49,7 @@ pub(super) struct Machine {
     pub(super) fallback: bool,
     /// Whether there has been a fallback since a PCE last settled.
     pub(super) fell_back: bool,
-    pub(super) actions: Vec<Action>,
+    pub(super) actions: Chores<Action>,
     pub(super) metrics: Arc<PccMetrics>,
     pub(super) census: Census,
 }
@@ -64,7 +66,7 @@ impl Machine {
             restoring,
             fallback: false,
             fell_back: false,
-            actions: Vec::new(),
+            actions: Chores::default(),
             census: Census::new(metrics.clone()),
             metrics,
         }
@@ -188,9 +190,9 @@ impl Machine {
                 );
             }
         }
-        pce.link = Some(link);
+        pce.link = Some(Outbound::new(link));
         self.regain(now, address);
-        self.synchronise(address);
+        self.synchronise(now, address);
         self.elect();
     }
 

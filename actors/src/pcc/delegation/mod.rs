@@ -6,6 +6,7 @@ mod election;
 mod entry;
 mod machine;
 mod orders;
+mod outbound;
 mod peer;
 mod reports;
 mod requests;
@@ -15,6 +16,7 @@ mod timers;
 use std::collections::BTreeMap;
 use std::net::IpAddr;
 use std::sync::Arc;
+use std::task;
 
 use actix::{Actor, Addr, AsyncContext, Context, Handler, Message, MessageResult, ResponseFuture};
 use config::Config;
@@ -24,6 +26,7 @@ use tokio::time::Instant;
 
 use self::contact::Contact;
 use self::machine::{Action, Machine};
+use self::outbound::Outbound;
 pub use self::requests::{MAX_UNKNOWN_REQUESTS, REQUEST_TIMER};
 pub use self::status::{PccStatus, PeerStatus, ReportedPath, RequestStatus};
 use self::timers::{DelegationTimers, Expired};
@@ -33,7 +36,11 @@ use super::manager::{LspManager, Notice};
 use super::messages::ToPce;
 use crate::alarm::{Alarm, Wake};
 use crate::metrics::Share;
-use crate::session::{Connector, Ending, Redial, Role, SessionEvent, Speaker, Stop};
+use crate::session::{Connector, Ending, Mail, Redial, Role, Speaker, Stop};
+use crate::turns::take_turns;
+
+/// The actions of one turn: more than one read from each PCE calls for.
+const TURN: usize = 128;
 
 pub(super) struct Delegation {
     machine: Machine,
@@ -78,29 +85,16 @@ impl Delegation {
         }
     }
 
-    /// Delivers one event, and carries out all that follows from it.
-    fn run(&mut self, ctx: &mut Context<Self>, event: impl FnOnce(&mut Machine, Instant)) {
-        let (machine, now) = (&mut self.machine, Instant::now());
-        event(machine, now);
-        machine.send_requests(now);
-        machine.pces.iter_mut().filter_map(|pce| pce.link.as_mut()).for_each(|link| link.flush());
-
-        for action in std::mem::take(&mut machine.actions) {
-            match action {
-                Action::Tell(path, event) => {
-                    self.directory.with_owner(path, |it| it.do_send(event))
-                }
-                Action::NoPce(no_pce) => self.manager.do_send(Notice::NoPce(no_pce)),
-                Action::Create(creation) => self.manager.do_send(Notice::Create(creation)),
-                Action::Delete(lsp, ticket) => self.manager.do_send(Notice::Delete(lsp, ticket)),
-                Action::Watch(pce, news) => {
-                    let owner = || ctx.address().downgrade().recipient();
-                    let start = || DelegationTimers::new(pce, owner()).start();
-                    self.timers.entry(pce).or_insert_with(start).do_send(news);
-                }
-            }
+    /// Carries out some of what the events so far call for.
+    fn take_turn(&mut self, ctx: &mut Context<Self>, cx: &mut task::Context<'_>) {
+        self.machine.send_requests(Instant::now());
+        self.machine.pces.links().for_each(Outbound::flush);
+        for _ in 0..TURN {
+            let Some(action) = self.machine.actions.pop() else { break };
+            self.carry_out(action, ctx);
         }
 
+        let machine = &mut self.machine;
         let config = self.unapplied.take_if(|_| machine.restoring.is_empty());
         for (address, contact) in &mut self.contacts {
             config.iter().for_each(|config| contact.configure(config, &machine.settings));
@@ -109,49 +103,64 @@ impl Delegation {
         self.requests_pending.set(machine.requests.by_path.len() as f64);
         self.paths_in_fallback.set(if machine.fallback { machine.census.pce_computed } else { 0 });
         self.alarm.set(machine.deadline(), ctx);
+        if !(machine.actions.is_empty() && machine.pces.links().all(|link| link.is_drained())) {
+            cx.waker().wake_by_ref();
+        }
+    }
+
+    fn carry_out(&mut self, action: Action, ctx: &Context<Self>) {
+        match action {
+            Action::Tell(path, event) => self.directory.with_owner(path, |it| it.do_send(event)),
+            Action::NoPce(no_pce) => self.manager.do_send(Notice::NoPce(no_pce)),
+            Action::Create(creation) => self.manager.do_send(Notice::Create(creation)),
+            Action::Delete(lsp, ticket) => self.manager.do_send(Notice::Delete(lsp, ticket)),
+            Action::Watch(pce, news) => {
+                let owner = || ctx.address().downgrade().recipient();
+                let start = || DelegationTimers::new(pce, owner()).start();
+                self.timers.entry(pce).or_insert_with(start).do_send(news);
+            }
+        }
     }
 }
 
 impl Actor for Delegation {
     type Context = Context<Self>;
+
+    fn started(&mut self, ctx: &mut Context<Self>) {
+        take_turns(ctx, Self::take_turn);
+    }
 }
 
-impl Handler<SessionEvent> for Delegation {
+impl Handler<Mail> for Delegation {
     type Result = ();
 
-    fn handle(&mut self, event: SessionEvent, ctx: &mut Context<Self>) {
-        let synchronises = matches!(event, SessionEvent::Up(_));
-        self.run(ctx, |machine, now| {
-            machine.on_session(now, event);
-            if synchronises {
-                machine.metrics.sessions.synchronisation_time.record(now.elapsed());
-            }
-        });
+    fn handle(&mut self, mail: Mail, _: &mut Context<Self>) {
+        self.machine.on_session(Instant::now(), mail.event);
     }
 }
 
 impl Handler<ToPce> for Delegation {
     type Result = ();
 
-    fn handle(&mut self, news: ToPce, ctx: &mut Context<Self>) {
-        self.run(ctx, |machine, now| machine.on_lsp(now, news));
+    fn handle(&mut self, news: ToPce, _: &mut Context<Self>) {
+        self.machine.on_lsp(Instant::now(), news);
     }
 }
 
 impl Handler<Expired> for Delegation {
     type Result = ();
 
-    fn handle(&mut self, timer: Expired, ctx: &mut Context<Self>) {
-        self.run(ctx, |machine, _| machine.on_expired(timer));
+    fn handle(&mut self, timer: Expired, _: &mut Context<Self>) {
+        self.machine.on_expired(timer);
     }
 }
 
 impl Handler<Wake> for Delegation {
     type Result = ();
 
-    fn handle(&mut self, _: Wake, ctx: &mut Context<Self>) {
+    fn handle(&mut self, _: Wake, _: &mut Context<Self>) {
         self.alarm.rang();
-        self.run(ctx, Machine::on_time);
+        self.machine.on_time(Instant::now());
     }
 }
 
@@ -163,7 +172,7 @@ pub(super) struct Configure(pub(super) Arc<Config>);
 impl Handler<Configure> for Delegation {
     type Result = ();
 
-    fn handle(&mut self, Configure(config): Configure, ctx: &mut Context<Self>) {
+    fn handle(&mut self, Configure(config): Configure, _: &mut Context<Self>) {
         let pcc = Arc::new(config.pcc.clone().unwrap_or_default());
         for &address in pcc.peers.keys() {
             self.contacts.entry(address).or_insert_with(|| {
@@ -172,11 +181,9 @@ impl Handler<Configure> for Delegation {
             });
         }
         self.unapplied = Some(config);
-        self.run(ctx, |machine, now| {
-            if pcc != machine.settings {
-                machine.configure(now, pcc);
-            }
-        });
+        if pcc != self.machine.settings {
+            self.machine.configure(Instant::now(), pcc);
+        }
     }
 }
 
@@ -195,6 +202,7 @@ impl Handler<Sessions> for Delegation {
     type Result = ResponseFuture<()>;
 
     fn handle(&mut self, order: Sessions, _: &mut Context<Self>) -> Self::Result {
+        self.machine.pces.links().for_each(Outbound::flush);
         let mut closing = Vec::new();
         for (address, Contact { session, stats, .. }) in &self.contacts {
             match order {

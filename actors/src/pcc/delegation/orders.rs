@@ -49,9 +49,9 @@ impl Machine {
         // A teardown is what a PCE sends for an association that does not match.
         let groups_fit = match entry.is_initiated() || ero.is_empty() {
             true => Ok(()),
-            false => vet::associations(path.groups.as_deref(), &associations),
+            false => vet::associations(path.lsp.groups.as_deref(), &associations),
         };
-        let setup_type = path.identity.setup_type;
+        let setup_type = path.lsp.identity.setup_type;
         match groups_fit.and_then(|()| Plan::from_pce(setup_type, &path.intent, ero, &attributes)) {
             Ok(plan) => {
                 entry.unanswered = Some(ticket);
@@ -60,7 +60,7 @@ impl Machine {
             }
             Err(code) => {
                 self.pces.refuse(ticket, code, Some(id));
-                entry.acknowledge(ticket, Some(&Failure::Unacceptable(code)), &mut self.pces);
+                entry.acknowledge(ticket, Some(Failure::Unacceptable(code)), &mut self.pces);
             }
         }
     }
@@ -111,7 +111,7 @@ impl Machine {
         }
         // An order that follows with its name is for a new LSP, and adopts nothing.
         entry.orphaned = None;
-        self.actions.push(Action::Delete(entry.state.identity.clone(), Some(ticket)));
+        self.actions.push(Action::Delete(entry.state.lsp.clone(), Some(ticket)));
         Ok(())
     }
 

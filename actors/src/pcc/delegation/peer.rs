@@ -8,17 +8,18 @@ use rustc_hash::FxHashSet;
 use tokio::time::Instant;
 use units::SetupType;
 
+use super::outbound::Outbound;
 use super::timers::Outage;
 use crate::pcc::messages::{Disclosure, PathState, Ticket};
-use crate::session::{Epoch, Link};
+use crate::session::Epoch;
 
 pub(super) struct Pce {
     pub(super) address: IpAddr,
     pub(super) preference: u8,
     /// Whether it is administratively up.
     pub(super) enabled: bool,
-    /// Its session, which is synchronised as soon as it is up.
-    pub(super) link: Option<Link>,
+    /// Its session. Whatever is sent there follows the synchronisation.
+    pub(super) link: Option<Outbound>,
     pub(super) overload: Option<Overload>,
     pub(super) standing: Standing,
     /// How many paths are delegated to it.
@@ -76,13 +77,17 @@ impl Pce {
         matches!(self.standing, Standing::Settling { .. } | Standing::Settled)
     }
 
+    pub(super) fn is_synchronised(&self) -> bool {
+        self.link.as_ref().is_some_and(|link| link.synchronised)
+    }
+
     /// Whether it can be asked for a path of this type.
     fn computes(&self, setup_type: SetupType) -> bool {
         self.is_usable() && self.link.as_ref().is_some_and(|link| link.agreed.supports(setup_type))
     }
 
     /// Its session, if paths of this type are reported on it.
-    pub(super) fn listener(&mut self, setup_type: SetupType) -> Option<&mut Link> {
+    pub(super) fn listener(&mut self, setup_type: SetupType) -> Option<&mut Outbound> {
         self.link.as_mut().filter(|link| link.agreed.stateful && link.agreed.supports(setup_type))
     }
 
@@ -121,6 +126,10 @@ impl Pces {
         self.all.iter_mut()
     }
 
+    pub(super) fn links(&mut self) -> impl Iterator<Item = &mut Outbound> {
+        self.iter_mut().filter_map(|pce| pce.link.as_mut())
+    }
+
     pub(super) fn get(&self, address: IpAddr) -> Option<&Pce> {
         self.iter().find(|pce| pce.address == address)
     }
@@ -130,12 +139,12 @@ impl Pces {
     }
 
     /// The PCE's session, unless that of `epoch` has ended.
-    pub(super) fn session(&mut self, address: IpAddr, epoch: Epoch) -> Option<&mut Link> {
+    pub(super) fn session(&mut self, address: IpAddr, epoch: Epoch) -> Option<&mut Outbound> {
         self.get_mut(address)?.link.as_mut().filter(|link| link.epoch == epoch)
     }
 
     /// The session that brought an order, unless it has ended.
-    pub(super) fn sender_of(&mut self, ticket: Ticket) -> Option<&mut Link> {
+    pub(super) fn sender_of(&mut self, ticket: Ticket) -> Option<&mut Outbound> {
         self.session(ticket.pce, ticket.epoch)
     }
 
@@ -164,9 +173,9 @@ impl Pces {
     pub(super) fn taker(&self, path: &PathState) -> Option<IpAddr> {
         self.choose(|pce| {
             path.disclosure == Disclosure::Offered
-                && (path.instance.is_some() || path.identity.is_initiated())
+                && (path.instance.is_some() || path.lsp.identity.is_initiated())
                 && pce.is_usable()
-                && pce.controls(path.identity.setup_type)
+                && pce.controls(path.lsp.identity.setup_type)
                 && !pce.refused.contains(&path.path.plsp_id)
         })
     }

@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 
-use pcep::{ErrorCode, PlspId, Report};
+use pcep::{ErrorCode, PlspId};
 use tokio::time::Instant;
 use tracing::warn;
 use units::{LspId, SetupType};
@@ -17,19 +17,15 @@ use crate::pcc::wire::{self, Flags};
 
 impl Pces {
     /// Reports a path to one PCE, if its session is up and takes such reports.
-    pub(super) fn report_to(&mut self, pce: IpAddr, state: &PathState, flags: Flags<'_>) {
-        let with_constraints = self.report_constraints;
-        let Some(link) = self.get_mut(pce).and_then(|pce| pce.listener(state.identity.setup_type))
-        else {
-            return;
-        };
-        let ticket = flags.ticket.filter(|ticket| ticket.epoch == link.epoch);
-        let terms =
-            wire::Terms { agreed: &link.agreed, code_points: link.code_points(), with_constraints };
-        link.send(wire::report(state, Flags { ticket, ..flags }, &terms));
+    pub(super) fn report_to(&mut self, pce: IpAddr, state: &Arc<PathState>, flags: Flags) {
+        let (setup_type, with_constraints) =
+            (state.lsp.identity.setup_type, self.report_constraints);
+        if let Some(link) = self.get_mut(pce).and_then(|pce| pce.listener(setup_type)) {
+            link.report(state.clone(), flags, with_constraints);
+        }
     }
 
-    fn report_to_all<'a>(&mut self, state: &PathState, flags: impl Fn(IpAddr) -> Flags<'a>) {
+    fn report_to_all(&mut self, state: &Arc<PathState>, flags: impl Fn(IpAddr) -> Flags) {
         for index in 0..self.all.len() {
             let pce = self.all[index].address;
             self.report_to(pce, state, flags(pce));
@@ -48,14 +44,14 @@ impl Pces {
 impl Machine {
     pub(super) fn on_report(&mut self, now: Instant, state: Arc<PathState>, answer: Answer) {
         let id = state.path.plsp_id;
-        if state.is_settled() || state.identity.is_initiated() {
+        if state.is_settled() || state.lsp.identity.is_initiated() {
             self.restoring.remove(&id);
         }
         let before = self.paths.get(&id).map(|entry| entry.state.clone());
         self.census.replace(before.as_deref(), Some(&state));
         let before = before.filter(|before| before.disclosure != Disclosure::Private);
 
-        let entry = self.paths.entry(id).or_insert_with(|| Entry::new(now, state.clone()));
+        let entry = self.paths.entry(id).or_insert_with(|| Entry::new(now, state.clone()).into());
         entry.state = state.clone();
         entry.unanswered.take_if(|ticket| Some(*ticket) == answer.to);
         if before.is_none() {
@@ -77,12 +73,12 @@ impl Machine {
         if unchanged && entry.holder == holder_before && ticket.is_none() && failure.is_none() {
             return;
         }
-        let failure = failure.as_ref();
-        self.pces.report_to_all(&state, |pce| Flags { ticket, failure, ..entry.flags(pce) });
+        let flags = |pce| Flags { ticket, failure: failure.clone(), ..entry.flags(pce) };
+        self.pces.report_to_all(&state, flags);
 
         // Each RSVP-TE instance is reported, and removed, by its own LSP-ID (RFC 8231, 7.3.1).
         let replaced = before.filter(|old| old.lsp_id != state.lsp_id && old.lsp_id != LspId(0));
-        if let Some(old) = replaced.filter(|old| old.identity.setup_type == SetupType::RsvpTe) {
+        if let Some(old) = replaced.filter(|old| old.lsp.identity.setup_type == SetupType::RsvpTe) {
             self.pces.report_to_all(&old, |pce| Flags { removed: true, ..entry.flags(pce) });
         }
     }
@@ -92,10 +88,10 @@ impl Machine {
         let Some(entry) = self.paths.get_mut(&id) else { return };
         let mut holder = entry.holder.filter(|_| entry.state.disclosure == Disclosure::Offered);
         let mut abandoned_by = None;
-        if let (Origin::Pce(creator), true) = (entry.state.identity.origin, is_new)
+        if let (Origin::Pce(creator), true) = (entry.state.lsp.identity.origin, is_new)
             && entry.is_disclosed()
         {
-            self.initiated.insert(entry.state.identity.name.clone(), id);
+            self.initiated.insert(entry.state.lsp.identity.name.clone(), id);
             match self.pces.get(creator).map(|pce| pce.standing) {
                 None | Some(Standing::GivenUp) => abandoned_by = Some(creator),
                 Some(_) => holder = Some(creator),
@@ -120,7 +116,7 @@ impl Machine {
         };
         if let Some(link) = link {
             let srp_id = answer.to.map(|ticket| ticket.srp_id);
-            let cause = (failure, state.identity.setup_type);
+            let cause = (failure, state.lsp.identity.setup_type);
             link.send(wire::error(code, srp_id, Some(id), Some(cause)));
         }
     }
@@ -132,8 +128,8 @@ impl Machine {
         let state = &entry.state;
         self.census.replace(Some(state), None);
         self.pces.count_holding(entry.holder, -1);
-        if self.initiated.get(&state.identity.name) == Some(&id) {
-            self.initiated.remove(&state.identity.name);
+        if self.initiated.get(&state.lsp.identity.name) == Some(&id) {
+            self.initiated.remove(&state.lsp.identity.name);
         }
         if entry.is_disclosed() {
             let flags = |pce| Flags { ticket, deleted: true, removed: true, ..entry.flags(pce) };
@@ -153,7 +149,7 @@ impl Machine {
     }
 
     /// Tells a PCE whose session has just come up all that it should know (RFC 8231, 5.6).
-    pub(super) fn synchronise(&mut self, address: IpAddr) {
+    pub(super) fn synchronise(&mut self, now: Instant, address: IpAddr) {
         let untold = self.pces.get_mut(address).map(|pce| std::mem::take(&mut pce.untold));
         for state in untold.into_iter().flatten() {
             let flags = Flags { sync: true, deleted: true, ..Flags::REMOVED };
@@ -161,7 +157,7 @@ impl Machine {
         }
         let mut released = Vec::new();
         for entry in self.paths.values_mut().filter(|entry| entry.is_disclosed()) {
-            let setup_type = entry.state.identity.setup_type;
+            let setup_type = entry.state.lsp.identity.setup_type;
             let can_hold = self.pces.get(address).is_some_and(|pce| pce.controls(setup_type));
             match entry.holder {
                 Some(holder) if holder != address => {}
@@ -179,9 +175,8 @@ impl Machine {
             );
         }
         released.into_iter().for_each(|id| self.orphan(id, address, None));
-        let link = self.pces.get_mut(address).and_then(|pce| pce.link.as_mut());
-        if let Some(link) = link.filter(|link| link.agreed.stateful) {
-            link.send(Report::end_of_sync());
+        if let Some(link) = self.pces.get_mut(address).and_then(|pce| pce.link.as_mut()) {
+            link.end_synchronisation(now, self.metrics.sessions.synchronisation_time.clone());
         }
     }
 }

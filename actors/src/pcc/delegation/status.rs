@@ -37,8 +37,10 @@ pub struct PeerStatus {
     pub address: IpAddr,
     /// Whether it gets the requests and the new delegations.
     pub active: bool,
-    /// Its session, if that is up. A session that is up is synchronised.
+    /// Its session, if that is up.
     pub session: Option<SessionStatus>,
+    /// Whether every path has been reported on that session.
+    pub synchronised: bool,
     /// Whether it has signalled overload.
     pub overloaded: bool,
     /// How many paths are delegated to it.
@@ -88,6 +90,7 @@ impl Machine {
                 address: pce.address,
                 active: self.pces.active == Some(pce.address),
                 session: pce.link.as_ref().map(|link| link.status(now)),
+                synchronised: pce.is_synchronised(),
                 overloaded: pce.overload.is_some(),
                 delegated: pce.holding,
                 redelegation_in: match pce.standing {

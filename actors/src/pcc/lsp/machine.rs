@@ -49,7 +49,7 @@ pub(crate) enum Event {
     /// The operator wants a new path.
     Resignal(PlspId),
     /// The resignal timer of this kind of LSP ran out.
-    ResignalTimer(units::SetupType),
+    ResignalTimer,
     Network(Signal),
     /// A deadline may have passed.
     Time,
@@ -203,7 +203,7 @@ fn route(event: Event, paths: &mut [Path], step: &mut Step<'_>) {
         Event::Resignal(id) => {
             find(paths, id).into_iter().for_each(|path| path.want(MbbKind::ManualResignal, step));
         }
-        Event::ResignalTimer(setup_type) if setup_type == step.lsp.spec.identity.setup_type => {
+        Event::ResignalTimer => {
             let up = paths.iter_mut().filter(|path| path.current.is_some());
             up.for_each(|path| path.want(MbbKind::TimerResignal, step));
         }

@@ -47,14 +47,19 @@ pub(super) struct Neighbours {
 
 pub(super) struct Lsp {
     machine: Machine,
+    address: Arc<Addr<Self>>,
     neighbours: Rc<Neighbours>,
     alarm: Alarm,
 }
 
 impl Lsp {
-    /// An LSP that does nothing until its first event.
-    pub(super) fn new(spec: Arc<LspSpec>, neighbours: Rc<Neighbours>) -> Self {
-        Self { machine: Machine::new(Instant::now(), spec), neighbours, alarm: Alarm::default() }
+    /// Starts an LSP that does nothing until its first event. All share one address of it, since
+    /// a clone of one allocates.
+    pub(super) fn spawn(spec: Arc<LspSpec>, neighbours: Rc<Neighbours>) -> Arc<Addr<Self>> {
+        let ctx = Context::new();
+        let (machine, address) = (Machine::new(Instant::now(), spec), Arc::new(ctx.address()));
+        ctx.run(Self { machine, address: address.clone(), neighbours, alarm: Alarm::default() });
+        address
     }
 
     fn deliver(&mut self, event: Event, ctx: &mut Context<Self>) {
@@ -66,29 +71,30 @@ impl Lsp {
 
     fn carry_out(&self, action: Action, ctx: &mut Context<Self>) {
         let Neighbours { pce, local, coordinator, network, manager } = &*self.neighbours;
-        let identity = self.machine.identity();
-        let tunnel = identity.tunnel();
+        let (tunnel, me) = (self.machine.identity().tunnel(), || self.address.clone());
         match action {
             Action::Pce(message) => pce.do_send(message),
-            Action::Compute(job) => local.do_send(ComputePath { job, lsp: ctx.address() }),
+            Action::Compute(job) => local.do_send(ComputePath { job, lsp: me() }),
             Action::Establish(setup) => {
-                network.do_send(Order::Establish(setup, ctx.address().recipient()));
+                network.do_send(Order::Establish(setup, me()));
             }
             Action::Steer(serial) => network.do_send(Order::Steer(tunnel, serial)),
             Action::Attract(steering) => network.do_send(Order::Attract(tunnel, steering)),
             Action::Release(serial) => network.do_send(Order::Release(tunnel, serial)),
             Action::ReadTraffic => {
-                network.do_send(Order::ReadTraffic(tunnel, ctx.address().recipient()));
+                network.do_send(Order::ReadTraffic(tunnel, me()));
             }
             Action::WantTurn(path, kind) => {
-                coordinator.do_send(Progress::Wanted { lsp: ctx.address(), path, kind });
+                coordinator.do_send(Progress::Wanted { lsp: me(), path, kind });
             }
             Action::MbbEnded(kind, result, took) => {
                 coordinator.do_send(Progress::Ended { kind, result, took });
             }
-            Action::Stillborn => manager.do_send(Notice::Delete(identity.clone(), None)),
+            Action::Stillborn => {
+                manager.do_send(Notice::Delete(self.machine.common.spec.clone(), None))
+            }
             Action::Stop => {
-                manager.do_send(Notice::Gone(identity.tunnel_id));
+                manager.do_send(Notice::Gone(tunnel.id));
                 ctx.stop();
             }
         }

@@ -26,11 +26,9 @@ impl Path {
         self.reported = Some(state);
     }
 
-    fn state(&self, active: bool, lsp: &LspSpec) -> PathState {
+    fn state(&self, active: bool, lsp: &Arc<LspSpec>) -> PathState {
         PathState {
-            identity: lsp.identity.clone(),
-            mode: lsp.mode(),
-            method: lsp.method,
+            lsp: lsp.clone(),
             path: self.spec.clone(),
             disclosure: match () {
                 () if !lsp.reported || !self.has_outcome => Disclosure::Private,
@@ -46,7 +44,6 @@ impl Path {
             lsp_id: self.lsp_id,
             instance: self.current.clone(),
             intent: self.intent,
-            groups: lsp.groups.clone(),
             failure: self.failure.clone().filter(|_| self.current.is_none()),
         }
     }

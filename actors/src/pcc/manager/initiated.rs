@@ -73,7 +73,7 @@ impl Initiated {
         let mut lsp = template.lsp(self.to);
         lsp.shutdown |= sr_te.shutdown || mpls.shutdown;
         lsp.primary.get_or_insert_with(LspPath::default);
-        let settings = &mut lsp.settings;
+        let settings = Arc::make_mut(&mut lsp.settings);
         settings.from = self.from.or(settings.from);
         // Whatever the template says, the PCE has control and the head-end computes nothing.
         (settings.pce_report, settings.pce_control) = (PceReport::Enable, true);

@@ -8,7 +8,7 @@ use pcep::{ErrorCode, PlspId};
 use rustc_hash::FxHashMap;
 use te::Topology;
 use tracing::{error, warn};
-use units::{Name, TunnelId};
+use units::{Name, SetupType, TunnelId};
 
 use super::auto;
 use super::ids::IdPool;
@@ -17,6 +17,7 @@ use super::resolve::Blueprint;
 use crate::pcc::memory::{SavedLsps, SavedPath};
 use crate::pcc::messages::{Ticket, Update};
 use crate::pcc::{LspSpec, Origin, Refusal};
+use crate::turns::Chores;
 
 /// 0xFFFFF is reserved (RFC 8231, 7.3).
 const HIGHEST_PLSP_ID: u32 = 0xF_FFFE;
@@ -34,11 +35,32 @@ pub(super) enum Action {
     },
     Remove(Arc<LspSpec>, Option<Ticket>),
     Refuse(Ticket, ErrorCode),
+    /// Tell an LSP whether fallback holds.
+    NoPce(Arc<LspSpec>),
+    /// Tell an LSP that its resignal timer ran out.
+    ResignalTimer(Arc<LspSpec>),
+}
+
+impl Action {
+    /// The LSP that it is for.
+    pub(super) fn lsp(&self) -> Option<&Name> {
+        match self {
+            Self::Start(lsp, _)
+            | Self::Create(lsp, ..)
+            | Self::Change { after: lsp, .. }
+            | Self::Remove(lsp, _)
+            | Self::NoPce(lsp)
+            | Self::ResignalTimer(lsp) => Some(&lsp.identity.name),
+            Self::Forget(_) | Self::Refuse(..) => None,
+        }
+    }
 }
 
 pub(super) struct Machine {
     pub(super) config: Arc<Config>,
     pub(super) topology: Option<Arc<Topology>>,
+    /// Whether fallback holds.
+    pub(super) no_pce: bool,
     pub(super) lsps: BTreeMap<Name, Arc<LspSpec>>,
     /// What PCEs asked for, of the LSPs that they created.
     pub(super) initiated: BTreeMap<Name, Initiated>,
@@ -50,7 +72,7 @@ pub(super) struct Machine {
     leaving: FxHashMap<TunnelId, Arc<LspSpec>>,
     /// Whether an LSP is waiting for one of those.
     starved: bool,
-    pub(super) actions: Vec<Action>,
+    pub(super) actions: Chores<Action>,
 }
 
 impl Machine {
@@ -58,6 +80,7 @@ impl Machine {
         Self {
             config: Arc::default(),
             topology,
+            no_pce: false,
             lsps: BTreeMap::new(),
             initiated: BTreeMap::new(),
             saved: SavedLsps::new(),
@@ -65,7 +88,7 @@ impl Machine {
             plsp_ids: IdPool::up_to(HIGHEST_PLSP_ID),
             leaving: FxHashMap::default(),
             starved: false,
-            actions: Vec::new(),
+            actions: Chores::default(),
         }
     }
 
@@ -85,6 +108,16 @@ impl Machine {
         if config.mpls.as_ref().is_some_and(|mpls| !mpls.auto_lsps.is_empty()) {
             self.reconcile(config.mpls.as_ref());
         }
+    }
+
+    pub(super) fn set_no_pce(&mut self, no_pce: bool) {
+        self.no_pce = no_pce;
+        self.actions.extend(self.lsps.values().cloned().map(Action::NoPce));
+    }
+
+    pub(super) fn on_resignal_timer(&mut self, setup_type: SetupType) {
+        let lsps = self.lsps.values().filter(|lsp| lsp.identity.setup_type == setup_type);
+        self.actions.extend(lsps.cloned().map(Action::ResignalTimer));
     }
 
     /// Makes the LSPs that the configuration calls for, and removes those that it does not.

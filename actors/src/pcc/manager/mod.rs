@@ -7,12 +7,15 @@ mod machine;
 mod resolve;
 mod restore;
 
+use std::collections::HashSet;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::task;
 
-use actix::{Actor, Context, Handler, Message};
+use actix::{Actor, Addr, AsyncContext, Context, Handler, Message};
 use config::Config;
-use units::{Name, TunnelId};
+use rustc_hash::FxHashMap;
+use units::{Name, SetupType, TunnelId};
 
 pub(super) use self::initiated::Creation;
 use self::machine::{Action, Machine};
@@ -20,8 +23,12 @@ use super::directory::Directory;
 use super::lsp::{Event, Lsp, Neighbours};
 use super::memory::SavedLsps;
 use super::messages::{Ticket, ToPce};
-use super::{Identity, LspSpec, Refusal};
+use super::{LspSpec, Refusal};
 use crate::ted::{Ted, TopologyChanged};
+use crate::turns::take_turns;
+
+/// The actions of one turn. All the messages that they lead to fit in the other actors' turns.
+const TURN: usize = 32;
 
 /// What the manager hears from the other actors.
 #[derive(Message)]
@@ -31,11 +38,13 @@ pub(super) enum Notice {
     /// A PCE wants an LSP.
     Create(Box<Creation>),
     /// An LSP that a PCE created is to go: by a PCE's order, or for want of a PCE or of a path.
-    Delete(Identity, Option<Ticket>),
+    Delete(Arc<LspSpec>, Option<Ticket>),
     /// An LSP's actor has ended, so its IDs are free.
     Gone(TunnelId),
     /// Whether fallback holds.
     NoPce(bool),
+    /// The resignal timer of this kind of LSP ran out.
+    ResignalTimer(SetupType),
     /// Asks only for an answer.
     Ping,
 }
@@ -49,9 +58,20 @@ pub(super) struct UpdatePath {
     pub(super) new_path: Name,
 }
 
+/// Asks for the names of all LSPs, in order.
+#[derive(Message)]
+#[rtype("Vec<Name>")]
+pub(super) struct ListNames;
+
+/// Asks for the actors of those of these LSPs that exist. They are first told whatever they are
+/// still owed, ahead of the others, so that what they then say is up to date.
+#[derive(Message)]
+#[rtype("Vec<Arc<Addr<Lsp>>>")]
+pub(super) struct Find(pub(super) Vec<Name>);
+
 pub(super) struct LspManager {
     machine: Machine,
-    no_pce: bool,
+    actors: FxHashMap<TunnelId, Arc<Addr<Lsp>>>,
     ted: Ted,
     directory: Arc<Directory>,
     neighbours: Rc<Neighbours>,
@@ -66,41 +86,58 @@ impl LspManager {
     ) -> Self {
         let mut machine = Machine::new(ted.current());
         machine.remember(saved);
-        Self { machine, no_pce: false, ted, directory, neighbours: Rc::new(neighbours) }
+        let neighbours = Rc::new(neighbours);
+        Self { machine, actors: FxHashMap::default(), ted, directory, neighbours }
     }
 
-    fn start_lsp(&self, spec: Arc<LspSpec>, first: Event) {
-        let lsp = Arc::new(Lsp::new(spec.clone(), self.neighbours.clone()).start());
-        lsp.do_send(first);
-        self.directory.insert(&spec, &lsp);
+    fn take_turn(&mut self, _: &mut Context<Self>, cx: &mut task::Context<'_>) {
+        for _ in 0..TURN {
+            let Some(action) = self.machine.actions.pop() else { return };
+            self.carry_out(action);
+        }
+        cx.waker().wake_by_ref();
     }
 
-    fn carry_out(&mut self) {
-        for action in std::mem::take(&mut self.machine.actions) {
-            match action {
-                Action::Start(spec, saved) => {
-                    self.start_lsp(spec, Event::Start { no_pce: self.no_pce, saved })
-                }
-                Action::Create(spec, path, order) => {
-                    self.start_lsp(spec, Event::Update(path, order))
-                }
-                Action::Forget(path) => self.neighbours.pce.do_send(ToPce::Removed(path, None)),
-                Action::Change { before, after } => {
-                    if let Some(lsp) = self.directory.named(&before.identity.name) {
-                        self.directory.remove_paths(&before);
-                        self.directory.insert(&after, &lsp);
-                        lsp.do_send(Event::Reconfigure(after));
-                    }
-                }
-                Action::Remove(spec, ticket) => {
-                    if let Some(lsp) = self.directory.remove(&spec) {
-                        lsp.do_send(Event::Remove(ticket));
-                    }
-                }
-                Action::Refuse(ticket, code) => {
-                    self.neighbours.pce.do_send(ToPce::Refuse(ticket, code, None));
+    fn carry_out(&mut self, action: Action) {
+        let no_pce = self.machine.no_pce;
+        match action {
+            Action::Start(spec, saved) => self.start_lsp(spec, Event::Start { no_pce, saved }),
+            Action::Create(spec, path, order) => self.start_lsp(spec, Event::Update(path, order)),
+            Action::Forget(path) => self.neighbours.pce.do_send(ToPce::Removed(path, None)),
+            Action::Change { before, after } => {
+                if let Some(lsp) = self.actor(&before) {
+                    self.directory.remove(&before);
+                    self.directory.insert(&after, lsp);
+                    lsp.do_send(Event::Reconfigure(after));
                 }
             }
+            Action::Remove(spec, ticket) => {
+                self.tell(&spec, Event::Remove(ticket));
+                self.directory.remove(&spec);
+                self.actors.remove(&spec.identity.tunnel_id);
+            }
+            Action::Refuse(ticket, code) => {
+                self.neighbours.pce.do_send(ToPce::Refuse(ticket, code, None));
+            }
+            Action::NoPce(spec) => self.tell(&spec, Event::NoPce(no_pce)),
+            Action::ResignalTimer(spec) => self.tell(&spec, Event::ResignalTimer),
+        }
+    }
+
+    fn start_lsp(&mut self, spec: Arc<LspSpec>, first: Event) {
+        let lsp = Lsp::spawn(spec.clone(), self.neighbours.clone());
+        lsp.do_send(first);
+        self.directory.insert(&spec, &lsp);
+        self.actors.insert(spec.identity.tunnel_id, lsp);
+    }
+
+    fn actor(&self, spec: &LspSpec) -> Option<&Arc<Addr<Lsp>>> {
+        self.actors.get(&spec.identity.tunnel_id)
+    }
+
+    fn tell(&self, spec: &LspSpec, event: Event) {
+        if let Some(lsp) = self.actor(spec) {
+            lsp.do_send(event);
         }
     }
 }
@@ -109,7 +146,8 @@ impl Actor for LspManager {
     type Context = Context<Self>;
 
     fn started(&mut self, ctx: &mut Context<Self>) {
-        self.ted.notify(&actix::AsyncContext::address(ctx));
+        self.ted.notify(&ctx.address());
+        take_turns(ctx, Self::take_turn);
     }
 }
 
@@ -120,15 +158,12 @@ impl Handler<Notice> for LspManager {
         match notice {
             Notice::Configure(config) => self.machine.configure(config),
             Notice::Create(creation) => self.machine.create(*creation),
-            Notice::Delete(lsp, ticket) => self.machine.delete(&lsp, ticket),
+            Notice::Delete(lsp, ticket) => self.machine.delete(&lsp.identity, ticket),
             Notice::Gone(tunnel) => self.machine.release(tunnel),
+            Notice::NoPce(no_pce) => self.machine.set_no_pce(no_pce),
+            Notice::ResignalTimer(setup_type) => self.machine.on_resignal_timer(setup_type),
             Notice::Ping => {}
-            Notice::NoPce(no_pce) => {
-                self.no_pce = no_pce;
-                self.directory.all().iter().for_each(|lsp| lsp.do_send(Event::NoPce(no_pce)));
-            }
         }
-        self.carry_out();
     }
 }
 
@@ -137,7 +172,6 @@ impl Handler<TopologyChanged> for LspManager {
 
     fn handle(&mut self, _: TopologyChanged, _: &mut Context<Self>) {
         self.machine.set_topology(self.ted.current());
-        self.carry_out();
     }
 }
 
@@ -145,8 +179,28 @@ impl Handler<UpdatePath> for LspManager {
     type Result = Result<Arc<Config>, Refusal>;
 
     fn handle(&mut self, order: UpdatePath, _: &mut Context<Self>) -> Self::Result {
-        let config = self.machine.update_path(&order.lsp, &order.path, &order.new_path)?;
-        self.carry_out();
-        Ok(config)
+        self.machine.update_path(&order.lsp, &order.path, &order.new_path)
+    }
+}
+
+impl Handler<ListNames> for LspManager {
+    type Result = Vec<Name>;
+
+    fn handle(&mut self, _: ListNames, _: &mut Context<Self>) -> Self::Result {
+        self.machine.lsps.keys().cloned().collect()
+    }
+}
+
+impl Handler<Find> for LspManager {
+    type Result = Vec<Arc<Addr<Lsp>>>;
+
+    fn handle(&mut self, Find(names): Find, _: &mut Context<Self>) -> Self::Result {
+        let wanted: HashSet<_> = names.iter().collect();
+        let is_urgent = |action: &mut Action| action.lsp().is_some_and(|it| wanted.contains(it));
+        for action in self.machine.actions.take_urgent(is_urgent) {
+            self.carry_out(action);
+        }
+        let specs = names.iter().filter_map(|name| self.machine.lsps.get(name));
+        specs.filter_map(|spec| self.actor(spec).cloned()).collect()
     }
 }

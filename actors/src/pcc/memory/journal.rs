@@ -137,11 +137,11 @@ impl Journal {
         for (message, is_first) in messages {
             match &message {
                 ToPce::Report(state, Answer { to: Some(ticket), .. })
-                    if !written && is_first && state.identity.is_initiated() =>
+                    if !written && is_first && state.lsp.identity.is_initiated() =>
                 {
                     self.refused.insert(state.path.plsp_id);
                     self.client.do_send(ToPce::Refuse(*ticket, ErrorCode::INTERNAL_ERROR, None));
-                    self.manager.do_send(Notice::Delete(state.identity.clone(), None));
+                    self.manager.do_send(Notice::Delete(state.lsp.clone(), None));
                 }
                 ToPce::Report(state, _) if self.refused.contains(&state.path.plsp_id) => {}
                 other => {

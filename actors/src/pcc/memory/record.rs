@@ -67,18 +67,18 @@ impl SavedPath {
             code_points: CODE_POINTS,
             with_constraints: false,
         };
-        let mut report = wire::report(state, Flags::default(), &terms);
+        let mut report = wire::report(state, &Flags::default(), &terms);
         (report.lsp.state, report.lsp.error, report.lsp.rsvp_error) = (OperState::Down, None, None);
         (report.lsp.name, report.rro) = (None, Some(Default::default()));
-        report.constraints = Some(wire::intent(&state.path, state.identity.setup_type));
+        report.constraints = Some(wire::intent(&state.path, state.lsp.identity.setup_type));
         let mut bytes = BytesMut::with_capacity(512);
         report.encode(&mut bytes, CODE_POINTS).ok()?;
 
         let source = state.instance.as_ref().map(|instance| instance.source);
         let record = Record {
-            lsp: state.identity.name.as_bytes(),
+            lsp: state.lsp.identity.name.as_bytes(),
             path: state.path.name.as_bytes(),
-            creator: match state.identity.origin {
+            creator: match state.lsp.identity.origin {
                 Origin::Pce(pce) => Some(pce),
                 _ => None,
             },

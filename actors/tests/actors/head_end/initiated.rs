@@ -106,7 +106,7 @@ fn an_order_that_is_wrong_gets_its_error_and_changes_nothing() {
             pce.hear().await;
             pce.send(order).await;
             pce.expect(&[error]).await;
-            assert_eq!(bench.head_end.lsp_names(), ["p".into(), "x".into()]);
+            assert_eq!(bench.head_end.lsp_names().await, ["p".into(), "x".into()]);
         });
     }
 }
@@ -158,7 +158,7 @@ fn plsp_id_0_deletes_all_that_are_delegated_to_this_pce() {
         assert_eq!(a.hear().await.last().unwrap(), "error 19/1 srp 3 lsp 2");
         a.send(delete(4, 0)).await;
         a.expect(&["report 1 removed D C srp 4", "report 3 removed D C srp 4"]).await;
-        assert_eq!(bench.head_end.lsp_names(), ["q".into()]);
+        assert_eq!(bench.head_end.lsp_names().await, ["q".into()]);
     });
 }
 
@@ -191,7 +191,7 @@ fn removing_what_they_depend_on_deletes_them() {
             bench.configure(line).await;
             pce.expect(&["report 1 removed D C", "report 2 removed D C"][survivors..]).await;
             assert!(pce.heard.iter().all(removes_in_the_srp));
-            assert_eq!(bench.head_end.lsp_names().len(), survivors, "{line}");
+            assert_eq!(bench.head_end.lsp_names().await.len(), survivors, "{line}");
         });
     }
 }
@@ -202,7 +202,7 @@ fn pcc_shutdown_deletes_them_and_the_next_synchronisation_says_so_once() {
         let (mut bench, mut pce) = created("").await;
         bench.configure("pcep pcc shutdown").await;
         pce.expect(&["close 1"]).await;
-        assert_eq!(bench.head_end.lsp_names(), []);
+        assert_eq!(bench.head_end.lsp_names().await, []);
 
         bench.configure("pcep pcc no shutdown").await;
         let mut pce = bench.pce(A).await;
@@ -225,7 +225,7 @@ fn with_no_pce_they_stay_until_the_state_timer_runs_out() {
             pass(179).await;
             assert_eq!(bench.routes("p").await, ["bottom*"]);
             pass(1).await;
-            assert_eq!(bench.head_end.lsp_names(), []);
+            assert_eq!(bench.head_end.lsp_names().await, []);
 
             if by_shutdown {
                 bench.configure("pcep pcc peer 127.0.0.2 no shutdown").await;
@@ -309,7 +309,7 @@ fn a_creation_that_the_operator_overtakes_is_refused_and_leaves_nothing() {
             bench.release_network().await;
             pce.expect(&["error 24/1 srp 1"]).await;
             assert_eq!(
-                (bench.head_end.lsp_names(), bench.inventory().await.instances),
+                (bench.head_end.lsp_names().await, bench.inventory().await.instances),
                 (vec![], 0)
             );
         });
@@ -328,7 +328,7 @@ fn what_a_pce_adopts_while_overloaded_is_an_orphan_again_when_that_pce_dies() {
         pass(179).await;
         assert_eq!(bench.routes("p").await, ["bottom*"]);
         pass(1).await;
-        assert_eq!(bench.head_end.lsp_names(), []);
+        assert_eq!(bench.head_end.lsp_names().await, []);
     });
 }
 
@@ -341,7 +341,7 @@ fn the_lsp_of_a_pce_that_returns_unable_to_hold_it_is_an_orphan() {
         pass(179).await;
         assert_eq!(bench.routes("p").await, ["bottom*"]);
         pass(1).await;
-        assert_eq!(bench.head_end.lsp_names(), []);
+        assert_eq!(bench.head_end.lsp_names().await, []);
     });
 }
 
@@ -366,6 +366,6 @@ fn an_lsp_that_could_never_be_reported_is_not_created() {
         let associations = vec![Association { extended_id: Some(vec![1; 65_400]), ..group }];
         pce.send(Initiate { associations, ..create(1, "p") }).await;
         pce.expect(&["error 24/1 srp 1"]).await;
-        assert_eq!(bench.head_end.lsp_names(), []);
+        assert_eq!(bench.head_end.lsp_names().await, []);
     });
 }

@@ -165,7 +165,8 @@ fn templates_make_lsps_that_are_only_reported_and_a_bypass_is_never_reported() {
             mpls auto-lsp lsp-template h one-hop
         ";
         let mut bench = Bench::start(&(lsp("b bypass-only", &[]) + lines)).await;
-        let names: Vec<_> = bench.head_end.lsp_names().iter().map(ToString::to_string).collect();
+        let names: Vec<_> =
+            bench.head_end.lsp_names().await.iter().map(ToString::to_string).collect();
         assert_eq!(names, ["b", "h-10.202.5.199", "m-192.168.48.221", "m-192.168.48.223"]);
         assert_eq!(bench.routes("h-10.202.5.199").await, ["R199*"]);
         bench.pce(A).await.expect(&["report 3 active S", "report 4 active S", "end of sync"]).await;

@@ -73,7 +73,7 @@ fn the_lsps_of_a_pce_come_back_under_their_template_and_deleted_ones_do_not() {
     run(async {
         let bench = Bench::remembering(directory.path(), TEMPLATES).await;
         pass(180).await;
-        assert_eq!(bench.head_end.lsp_names(), []);
+        assert_eq!(bench.head_end.lsp_names().await, []);
     });
 }
 
@@ -90,7 +90,7 @@ fn the_lsp_of_a_pce_that_is_no_longer_configured_goes_with_the_state_timer() {
         pass(179).await;
         assert_eq!(bench.routes("p").await, ["bottom*"]);
         pass(1).await;
-        assert_eq!(bench.head_end.lsp_names(), []);
+        assert_eq!(bench.head_end.lsp_names().await, []);
         assert_eq!(bench.head_end.status().await.unwrap().state_timers, 0);
     });
 }

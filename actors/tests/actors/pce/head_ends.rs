@@ -102,6 +102,6 @@ fn standby_takes_over_configured_and_initiated_lsps() {
 
         standby.configure("").await;
         pass(1).await;
-        assert_eq!(head_end.lsp_names().len(), 1);
+        assert_eq!(head_end.lsp_names().await.len(), 1);
     });
 }

@@ -89,7 +89,7 @@ async fn simulate(seed: u64) {
     let paths = world.pces[active].paths().await;
     let mut up = 0;
     for head_end in &head_ends {
-        let lsps = head_end.lsps(&head_end.lsp_names()).await;
+        let lsps = head_end.lsps(&head_end.lsp_names().await).await;
         up += lsps.iter().filter(|lsp| lsp.paths[0].state.is_up()).count();
     }
     assert!(up >= 4, "seed {seed}: {up} are up");

@@ -3,10 +3,11 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
+use std::sync::Arc;
 
-use actix::{Actor, Addr, Context, Handler, Recipient};
+use actix::{Actor, Addr, Context, Handler};
 use actors::network::sim::SimNetwork;
-use actors::network::{Order, Serial, Signal, Tunnel};
+use actors::network::{Order, Owner, Serial, Signal, Tunnel};
 use units::Name;
 
 #[derive(Default)]
@@ -61,7 +62,7 @@ impl Handler<Order> for Watcher {
             Order::Establish(setup, owner) => {
                 let (tunnel, path) = (setup.tunnel, setup.name.clone());
                 let relay = Relay { watched: self.0.clone(), tunnel, path, owner: owner.clone() };
-                *owner = relay.start().recipient();
+                *owner = Arc::new(relay.start());
             }
             Order::Steer(tunnel, serial) => watched.steer(*tunnel, *serial),
             Order::Release(tunnel, serial) => watched.release(*tunnel, *serial),
@@ -79,7 +80,7 @@ struct Relay {
     watched: Rc<RefCell<Watched>>,
     tunnel: Tunnel,
     path: Name,
-    owner: Recipient<Signal>,
+    owner: Arc<dyn Owner>,
 }
 
 impl Actor for Relay {
@@ -101,6 +102,6 @@ impl Handler<Signal> for Relay {
             Signal::Down(serial, _) => drop(watched.up.remove(&(self.tunnel, serial))),
             _ => {}
         }
-        self.owner.do_send(signal);
+        self.owner.tell(signal);
     }
 }

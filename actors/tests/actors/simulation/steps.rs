@@ -213,7 +213,7 @@ impl World {
     }
 
     async fn operate(&mut self) {
-        let names = self.head_end.lsp_names();
+        let names = self.head_end.lsp_names().await;
         let name = names[self.random.usize(..names.len())].clone();
         let random = &mut self.random;
         let no = pick(random, &["", "no ", "no "]);

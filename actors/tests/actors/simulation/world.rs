@@ -176,7 +176,7 @@ impl World {
         }
 
         let mut diverse = Vec::new();
-        for lsp in self.head_end.lsps(&self.head_end.lsp_names()).await {
+        for lsp in self.head_end.lsps(&self.head_end.lsp_names().await).await {
             let name = &lsp.spec.identity.name;
             for path in &lsp.paths {
                 let is_busy = matches!(

@@ -1,9 +1,16 @@
 //! `configure router mpls lsp`.
 
+use std::sync::Arc;
+
 use super::lsp_path;
 use super::lsp_settings::{self, pce_command, settings};
 use super::prelude::*;
 use crate::syntax::Family;
+use crate::tree::field::Field;
+
+/// An LSP that shares its settings gets a copy of its own when one changes.
+const SETTINGS: Field<Lsp, LspSettings> =
+    Field { get: |lsp| &lsp.settings, get_mut: |lsp| Arc::make_mut(&mut lsp.settings) };
 
 pub(super) fn lsp() -> Commands<Lsp> {
     let kinds = choice(&[
@@ -23,11 +30,11 @@ pub(super) fn lsp() -> Commands<Lsp> {
         setting("to", ip().optional(), field!(Lsp.to))
             .help("Its tail-end, which it needs unless it is shut down"),
     ])
-    .and(settings(field!(Lsp.settings), |lsp| lsp.kind.setup_type()))
+    .and(settings(SETTINGS, |lsp| lsp.kind.setup_type()))
     .and(commands([
-        setting("rsvp-resv-style", styles, field!(Lsp.settings.reservation_style))
+        setting("rsvp-resv-style", styles, SETTINGS.then(field!(LspSettings.reservation_style)))
             .help("Whether its instances share their reservations (se) or not (ff)"),
-        setting("revert-timer", minutes(0..=4320), field!(Lsp.settings.revert_timer))
+        setting("revert-timer", minutes(0..=4320), SETTINGS.then(field!(LspSettings.revert_timer)))
             .help("How long the primary must be up again before traffic returns to it"),
         table("primary", names::path(), field!(Lsp.primary), lsp_path::primary())
             .at_most(1)

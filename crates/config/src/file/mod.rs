@@ -60,8 +60,7 @@ pub fn parse(text: &str) -> Result<Parsed, Rejected> {
     if text.chars().all(is_blank) {
         return Err(whole_file("the file is empty".to_owned()));
     }
-    let (mut config, notes) = Reader::new(None).read(text);
-    config.mpls.iter_mut().for_each(crate::Mpls::share_alike_lsps);
+    let (config, notes) = Reader::new(None).read(text);
     let (mut errors, mut warnings) = notes.into_errors_and_warnings();
 
     let report = Report::on_all(&config);

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
+use std::sync::Arc;
 use std::time::Duration;
 
 use units::{Bandwidth, MetricKind, Name, Priorities, SetupType};
@@ -17,8 +18,8 @@ pub struct Lsp {
     pub shutdown: bool,
     /// Its tail-end. An LSP that is not shut down has this.
     pub to: Option<IpAddr>,
-    /// All that it has in common with a template.
-    pub settings: LspSettings,
+    /// All that it has in common with a template, and often with thousands of other LSPs.
+    pub settings: Arc<LspSettings>,
     /// The path that carries its traffic when it can.
     pub primary: Option<LspPath>,
     /// The other paths, in the order of their names.
@@ -33,7 +34,7 @@ impl Default for Lsp {
             kind: LspKind::default(),
             shutdown: true,
             to: None,
-            settings: LspSettings::default(),
+            settings: Arc::default(),
             primary: None,
             secondaries: Vec::new(),
             steered_prefixes: BTreeMap::new(),

@@ -68,17 +68,21 @@ impl Mpls {
         }
     }
 
-    /// Has LSPs that differ only in name share their settings. Where there are very many, most
-    /// are one of a few kinds to each destination.
-    pub(crate) fn share_alike_lsps(&mut self) {
-        const KINDS: usize = 8;
-        let mut by_destination = BTreeMap::<_, Vec<Arc<Lsp>>>::new();
-        for lsp in self.lsps.values_mut() {
-            let kinds = by_destination.entry(lsp.to).or_default();
-            match kinds.iter().find(|kind| *kind == lsp) {
-                Some(kind) => *lsp = kind.clone(),
-                None if kinds.len() < KINDS => kinds.push(lsp.clone()),
+    /// Keeps one copy of the settings and the path names that LSPs have in common. Where there are
+    /// very many, most are of a few kinds.
+    pub(crate) fn share_alike(&mut self) {
+        const KINDS: usize = 32;
+        let mut kinds: Vec<Arc<LspSettings>> = Vec::new();
+        for lsp in self.lsps.values_mut().map(Arc::make_mut) {
+            match kinds.iter().find(|kind| **kind == lsp.settings) {
+                Some(kind) => lsp.settings = kind.clone(),
+                None if kinds.len() < KINDS => kinds.push(lsp.settings.clone()),
                 None => {}
+            }
+            for path in lsp.primary.iter_mut().chain(&mut lsp.secondaries) {
+                if let Some((name, _)) = self.paths.get_key_value(&path.name) {
+                    path.name = name.clone();
+                }
             }
         }
     }
@@ -214,7 +218,7 @@ impl LspTemplate {
             },
             shutdown: self.shutdown,
             to: Some(to),
-            settings: self.settings.clone(),
+            settings: Arc::new(self.settings.clone()),
             primary,
             secondaries: Vec::new(),
             steered_prefixes: BTreeMap::new(),

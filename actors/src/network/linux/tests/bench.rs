@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 use std::net::IpAddr;
+use std::sync::Arc;
 use std::time::Instant;
 
 use actix::{Actor, Addr, Context, Handler, Message, MessageResult};
@@ -212,7 +213,7 @@ impl Bench {
     }
 
     pub(super) fn establish(&mut self, setup: Setup) {
-        self.order(Order::Establish(Box::new(setup), self.owner.clone().recipient()));
+        self.order(Order::Establish(Box::new(setup), Arc::new(self.owner.clone())));
     }
 
     /// Establishes an instance, and steers its tunnel onto it.

@@ -17,6 +17,9 @@ use crate::tree::{Change, Edit, End, Node, Spelling, Statement, Step, apply, nod
 /// Words that begin our own sections. Where they are out of place, skipping them would hide it.
 const LANDMARKS: [&str; 5] = ["router", "pcep", "pcc", "mpls", "lsp"];
 
+/// So many LSPs are not worth a search for what they have in common.
+const FEW_LSPS: usize = 64;
+
 pub(super) struct Reader<'a> {
     config: Config,
     notes: Notes,
@@ -50,6 +53,7 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn read(mut self, text: &'a str) -> (Config, Notes) {
+        let mut share_at = FEW_LSPS;
         for line in text.lines() {
             self.notes.line += 1;
             if self.notes.is_full() {
@@ -57,6 +61,11 @@ impl<'a> Reader<'a> {
                 return (Config::default(), self.notes);
             }
             self.line(line);
+            // Along the way, so that the next LSPs reuse the memory. Later, it would lie idle.
+            if let Some(mpls) = self.config.mpls.as_mut().filter(|it| it.lsps.len() >= share_at) {
+                mpls.share_alike();
+                share_at += FEW_LSPS.max(share_at / 8);
+            }
         }
         self.leave_everything();
         for path in std::mem::take(&mut self.unsupported) {
