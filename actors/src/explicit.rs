@@ -71,7 +71,7 @@ pub(crate) fn links_of_segments(
     from: NodeId,
     ero: &Ero,
 ) -> Result<Vec<LinkId>, HopError> {
-    te::follow_segments(topology, from, ero.iter().filter_map(segment_of))
+    te::follow_segments(topology, from, ero.iter().filter_map(|hop| segment_of(&hop)))
 }
 
 /// The links that an RSVP-TE route uses now, on its way to `to`.
@@ -81,7 +81,7 @@ pub(crate) fn links_of_hops(
     ero: &Ero,
     to: IpAddr,
 ) -> Result<Vec<LinkId>, HopError> {
-    let hop = |hop: &Hop| Some(te::Hop { address: address_of(hop)?, strict: !hop.is_loose() });
+    let hop = |hop: Hop| Some(te::Hop { address: address_of(&hop)?, strict: !hop.is_loose() });
     let end = te::Hop { address: to, strict: false };
     te::follow_hops(topology, from, ero.iter().filter_map(hop).chain([end]))
 }

@@ -133,7 +133,7 @@ impl Path {
             on_bypass: instance.is_some_and(|it| it.route.repaired),
             nodes: backdrop.nodes(&links),
             links,
-            labels: segments.filter_map(pcep::Segment::label).collect(),
+            labels: segments.filter_map(|segment| segment.label()).collect(),
             failure: status.failure.as_ref().map(ToString::to_string),
         }
     }

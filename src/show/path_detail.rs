@@ -78,7 +78,11 @@ impl PathDetail {
             out_label: instance.and_then(|it| it.route.out_label),
             explicit_hops: spec.hops.iter().map(Into::into).collect(),
             actual_hops: instance.map_or(Vec::new(), |it| ActualHop::all(&it.route.rro, topology)),
-            computed_hops: instance.iter().flat_map(|it| &*it.plan.ero).map(Into::into).collect(),
+            computed_hops: instance
+                .iter()
+                .flat_map(|it| it.plan.ero.iter())
+                .map(|hop| (&hop).into())
+                .collect(),
         }
     }
 

@@ -110,7 +110,7 @@ impl ActualHop {
             |address| topology.and_then(|it| Some(it.node(it.node_by_address(address)?).router_id));
         let mut hops: Vec<Self> = Vec::new();
         for recorded in rro.iter() {
-            let (address, label) = match recorded {
+            let (address, label) = match &recorded {
                 RecordedHop::Address { address, .. } => (Some(*address), None),
                 RecordedHop::Unnumbered { interface, .. } => (Some(interface.router.into()), None),
                 RecordedHop::Segment(segment) => (end_of(segment), segment.label()),

@@ -54,7 +54,7 @@ impl Setup {
     }
 
     fn hop_fault(&self, topology: &Topology, error: HopError) -> Fault {
-        let address = self.ero.get(error.index).and_then(explicit::address_of);
+        let address = self.ero.iter().nth(error.index).and_then(|hop| explicit::address_of(&hop));
         let link = address.and_then(|address| topology.link_by_remote(address));
         let kind = match (error.fault, error.name, link) {
             (HopFault::Down, _, Some(link)) => {
@@ -84,13 +84,13 @@ impl Setup {
                         topology.link_by_next_hop(topology.node_by_address(local)?, remote)?;
                     Segment::Adjacency { link, label: topology.link(link).adj_sid? }
                 }
-                _ => return Some(pcep::Segment { loose: false, ..hop.segment()?.clone() }),
+                _ => return hop.segment().copied(),
             };
             Some(explicit::wire_segment(topology, segment))
         };
         let recorded = |hop| {
             let no_sid = || self.fault(FaultKind::UnresolvedNai, format!("hop {hop} has no SID"));
-            resolve(hop).map(RecordedHop::from).ok_or_else(no_sid)
+            resolve(&hop).map(RecordedHop::from).ok_or_else(no_sid)
         };
         self.ero.iter().map(recorded).collect()
     }

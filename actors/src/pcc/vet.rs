@@ -20,9 +20,9 @@ impl Plan {
         ero: Ero,
         attributes: &Attributes,
     ) -> Result<Self, ErrorCode> {
-        let usable = |hop: &Hop| match setup_type {
-            SetupType::SrTe => explicit::segment_of(hop).is_some(),
-            SetupType::RsvpTe => hop.segment().is_none() && explicit::address_of(hop).is_some(),
+        let usable = |hop: Hop| match setup_type {
+            SetupType::SrTe => explicit::segment_of(&hop).is_some(),
+            SetupType::RsvpTe => hop.segment().is_none() && explicit::address_of(&hop).is_some(),
         };
         let depth = intent.max_sr_labels.unwrap_or(MAX_SID_DEPTH);
         if setup_type == SetupType::SrTe && ero.len() > depth.into() {

@@ -32,8 +32,8 @@ pub(super) fn trace(
 
 /// Whether its links may change with the IGP's routes, with no report.
 pub(super) fn follows_igp(reported: &Reported) -> bool {
-    let is_pinned = |hop: &Hop| match hop.segment() {
-        Some(segment) => segment.nai.as_ref().is_some_and(|nai| nai.is_adjacency()),
+    let is_pinned = |hop: Hop| match hop.segment() {
+        Some(segment) => segment.nai.is_some_and(|nai| nai.is_adjacency()),
         None => !hop.is_loose(),
     };
     reported.rro.is_none() && !reported.ero.iter().all(is_pinned)
@@ -44,7 +44,7 @@ fn recorded_links(topology: &Topology, from: NodeId, rro: &Rro) -> Vec<LinkId> {
     let (mut links, mut at, mut on_bypass) = (Vec::new(), from, false);
     for hop in rro.iter() {
         let address = match hop {
-            RecordedHop::Address { address, .. } => *address,
+            RecordedHop::Address { address, .. } => address,
             RecordedHop::Unnumbered { interface, .. } => interface.router.into(),
             _ => continue,
         };

@@ -46,5 +46,5 @@ pub use object::{
 };
 pub use route::{
     Adjacency, Ero, Hop, Interface, Iro, Nai, Protection, RecordedHop, Route, Rro, Segment, Sid,
-    Subobject,
+    Step, Subobject,
 };

@@ -90,7 +90,11 @@ pub(crate) struct Writer<'a> {
     overflowed: bool,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    pub(crate) fn new(out: &'a mut BytesMut, points: CodePoints) -> Self {
+        Self { out, points, overflowed: false }
+    }
+
     /// Leaves `out` as it was if any length does not fit its field.
     pub(crate) fn message(
         out: &mut BytesMut,
@@ -99,7 +103,7 @@ impl Writer<'_> {
         body: impl FnOnce(&mut Writer<'_>),
     ) -> Result<(), TooLong> {
         let start = out.len();
-        let mut writer = Writer { out, points, overflowed: false };
+        let mut writer = Writer::new(out, points);
         writer.put((VERSION << 5 | flags & 0x1f, kind, 0u16));
         body(&mut writer);
         writer.set_length(start, start);

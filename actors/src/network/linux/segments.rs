@@ -20,10 +20,12 @@ pub(super) fn resolve(
 ) -> Result<(NextHop, Route), Fault> {
     let route = match topology {
         Some(topology) => Route::over(topology, setup.links(topology)?, setup.segments(topology)?),
-        None => Route { rro: setup.ero.segments().map(recorded).collect(), ..Route::default() },
+        None => {
+            Route { rro: setup.ero.segments().map(RecordedHop::from).collect(), ..Route::default() }
+        }
     };
     let segments: Vec<_> = route.rro.segments().collect();
-    let labels: Option<Vec<_>> = segments.iter().map(|segment| segment.label()).collect();
+    let labels: Option<Vec<_>> = segments.iter().map(Segment::label).collect();
     let Some(labels) = labels.filter(|labels| labels.len() == setup.ero.len()) else {
         let detail = "with no topology, each segment needs a label".into();
         return Err(setup.fault(FaultKind::UnresolvedNai, detail));
@@ -38,10 +40,6 @@ pub(super) fn resolve(
             Ok((next_hop.clone(), Route { out_label: next_hop.labels.first().copied(), ..route }))
         }
     }
-}
-
-fn recorded(segment: &Segment) -> RecordedHop {
-    Segment { loose: false, ..segment.clone() }.into()
 }
 
 /// Does what the kernel would do with a packet that arrived with these labels. Its label routes

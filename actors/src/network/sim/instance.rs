@@ -101,7 +101,7 @@ impl Instance {
         let route = match self.setup.setup_type {
             SetupType::SrTe => {
                 let (links, rro) = (self.setup.links(topology)?, self.setup.segments(topology)?);
-                let out_label = rro.segments().next().and_then(Segment::label);
+                let out_label = rro.segments().next().and_then(|top| top.label());
                 Route { out_label, ..Route::over(topology, links, rro) }
             }
             // It was accepted before there was a topology.
@@ -156,9 +156,9 @@ impl Instance {
 
     /// With no topology, the hops are recorded as they were given.
     pub(super) fn announce_blindly(&mut self) {
-        let recorded = |hop: &Hop| match (hop, explicit::address_of(hop)) {
-            (Hop::Segment(segment), _) => Some(Segment { loose: false, ..segment.clone() }.into()),
-            (_, address) => Some(match self.setup.setup_type {
+        let recorded = |hop: Hop| match (explicit::address_of(&hop), hop) {
+            (_, Hop::Segment(segment)) => Some(segment.into()),
+            (address, _) => Some(match self.setup.setup_type {
                 SetupType::RsvpTe => RecordedHop::address(address?, Protection::default()),
                 SetupType::SrTe => {
                     Segment { sid: None, nai: Some(Nai::node(address?)), loose: false }.into()
@@ -166,7 +166,7 @@ impl Instance {
             }),
         };
         let rro: Rro = self.setup.ero.iter().filter_map(recorded).collect();
-        let out_label = rro.segments().next().and_then(Segment::label);
+        let out_label = rro.segments().next().and_then(|top| top.label());
         self.announce(Route { rro, out_label, ..Route::default() });
     }
 

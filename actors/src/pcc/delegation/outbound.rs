@@ -4,11 +4,11 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use pcep::{Message, Report};
+use pcep::{Message, Report, RequestId};
 use tokio::time::Instant;
 
 use crate::metrics::Histogram;
-use crate::pcc::PathState;
+use crate::pcc::messages::{PathRequest, PathState};
 use crate::pcc::wire::{self, Flags};
 use crate::session::{Ending, Link};
 use crate::turns::Chores;
@@ -26,6 +26,7 @@ pub(super) struct Outbound {
 
 enum Item {
     Report { state: Arc<PathState>, flags: Flags, with_constraints: bool },
+    Request(RequestId, PathRequest),
     Message(Box<Message>),
     EndOfSync { began: Instant, time: Histogram },
     Close(Ending),
@@ -44,6 +45,10 @@ impl Outbound {
         // No other session hears an order's SRP-ID.
         let ticket = flags.ticket.filter(|ticket| ticket.epoch == self.link.epoch);
         self.queue.push(Item::Report { state, flags: Flags { ticket, ..flags }, with_constraints });
+    }
+
+    pub(super) fn request(&mut self, id: RequestId, request: PathRequest) {
+        self.queue.push(Item::Request(id, request));
     }
 
     /// When the reports so far have left, `time` gets how long that took.
@@ -70,6 +75,7 @@ impl Outbound {
                     let terms = wire::Terms { agreed, code_points, with_constraints };
                     link.send(wire::report(&state, &flags, &terms));
                 }
+                Item::Request(id, request) => link.send(wire::request(id, &request, &link.agreed)),
                 Item::Message(message) => link.send(*message),
                 Item::EndOfSync { began, time } => {
                     if link.agreed.stateful {

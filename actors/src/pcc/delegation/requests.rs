@@ -141,7 +141,7 @@ impl Machine {
                 && let Some(pending) = by_path.get_mut(&path)
             {
                 *latest = latest.next();
-                link.send(wire::request(*latest, &pending.request, &link.agreed));
+                link.request(*latest, pending.request.clone());
                 pending.sent = Some(Sent { id: *latest, pce: link.peer, at: now });
                 in_flight.insert(*latest, path);
             }

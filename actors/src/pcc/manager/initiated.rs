@@ -161,9 +161,8 @@ impl Machine {
     }
 
     fn interpret(&self, pce: IpAddr, order: &Initiate) -> Result<Initiated, Objection> {
-        let hops = order.ero.as_deref().unwrap_or_default();
-        if order.srp.setup_type != SetupType::SrTe && hops.iter().all(|hop| hop.segment().is_none())
-        {
+        let has_segments = order.ero.as_ref().is_some_and(|ero| ero.segments().next().is_some());
+        if order.srp.setup_type != SetupType::SrTe && !has_segments {
             return Err(unacceptable("a PCE can create only SR-TE LSPs"));
         }
         if order.profiles.len() > MAX_GROUPS || order.associations.len() > MAX_GROUPS {
@@ -204,7 +203,7 @@ impl Machine {
             let last = *explicit::links_of_segments(topology, here, ero).ok()?.last()?;
             Some(topology.node(topology.link(last).to).router_id)
         });
-        by_topology.or_else(|| explicit::address_of(ero.last()?))
+        by_topology.or_else(|| explicit::address_of(&ero.iter().last()?))
     }
 
     pub(super) fn delete(&mut self, lsp: &Identity, ticket: Option<Ticket>) {

@@ -94,7 +94,7 @@ fn a_thousand_unknown_replies_in_a_minute_close_the_session() {
 
 #[test]
 fn a_reply_that_cannot_be_taken_gets_its_error_and_a_retry() {
-    let mixed = [labels(&[16224])[0].clone(), Hop::strict(ip("10.0.0.1"))];
+    let mixed = [labels(&[16224]).iter().next().unwrap(), Hop::strict(ip("10.0.0.1"))];
     for (ero, error) in [(labels(&[16184; 3]), "error 10/3"), (mixed.to_vec().into(), "error 10/5")]
     {
         run(async {

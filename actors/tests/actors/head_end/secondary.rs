@@ -29,7 +29,7 @@ fn reno_repairs_locally_switches_to_the_standby_and_reverts_once_rerouted() {
         let repaired_at =
             pce.report(1).rro.iter().flat_map(|rro| rro.iter()).find(|hop| hop.protection().in_use);
         assert!(
-            matches!(repaired_at, Some(RecordedHop::Address { address, .. }) if *address == ip("10.202.5.199"))
+            matches!(repaired_at, Some(RecordedHop::Address { address, .. }) if address == ip("10.202.5.199"))
         );
 
         bench.link("R199", "R185", true).await;

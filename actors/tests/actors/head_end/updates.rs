@@ -99,7 +99,7 @@ fn an_update_that_lacks_an_object_gets_its_error() {
 
 #[test]
 fn an_update_with_a_bad_path_leaves_the_one_in_use() {
-    let mixed = vec![labels(&[16224])[0].clone(), Hop::strict(ip("10.0.0.1"))];
+    let mixed = vec![labels(&[16224]).iter().next().unwrap(), Hop::strict(ip("10.0.0.1"))];
     let unknown_index = vec![Segment { sid: Some(Sid::Index(9)), nai: None, loose: false }.into()];
     let cases: [(Ero, &[&str]); 5] = [
         (mixed.into(), &["error 10/5 srp 7 lsp 1"]),

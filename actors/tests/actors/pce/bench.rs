@@ -333,8 +333,8 @@ pub(super) fn route(ero: &Ero) -> String {
             };
             topology.link(topology.link_by_remote(remote).unwrap())
         };
-        let nodes = ero.first().map(|hop| link(hop).from).into_iter();
-        let nodes = nodes.chain(ero.iter().map(|hop| link(hop).to));
+        let nodes = ero.iter().next().map(|hop| link(&hop).from).into_iter();
+        let nodes = nodes.chain(ero.iter().map(|hop| link(&hop).to));
         nodes.map(|node| topology.node(node).name.to_string()).collect()
     })
 }

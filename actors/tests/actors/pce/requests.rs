@@ -194,7 +194,7 @@ fn profile_compresses_a_path_to_node_sids_and_books_its_links() {
         let (bench, mut client) = Bench::with_client("path-profile 1 node-sids").await;
         let wanted = path(1, 10).sr().in_profile(1, None);
         let ero = client.ask(wanted.request()).await.ero.unwrap();
-        let ends: Vec<_> = ero.segments().map(|it| it.nai.clone().unwrap()).collect();
+        let ends: Vec<_> = ero.segments().map(|it| it.nai.unwrap()).collect();
         assert_eq!(ends, [pcep::Nai::node(ip("10.0.0.4"))]);
         client.tell(Report { ero, ..wanted.on("SABT") }).await;
         assert_eq!(bench.booked("AB").await, 10.0);

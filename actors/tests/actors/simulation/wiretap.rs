@@ -80,7 +80,7 @@ impl Account {
 
     /// None for a route with node SIDs or loose hops, whose links depend on the IGP.
     fn links(&self, ero: &Ero) -> Option<Vec<LinkId>> {
-        let link = |hop: &Hop| match hop {
+        let link = |hop: Hop| match &hop {
             Hop::Address { address, loose: false, .. } => self.topology.link_by_remote(*address),
             _ => self.topology.link_by_remote(hop.segment()?.nai.as_ref()?.remote()),
         };

@@ -30,10 +30,10 @@ fn common() -> Commands<LspPath> {
         group("priority", priorities().within(field!(LspPath.priorities))).help(PRIORITIES),
         setting("hop-limit", number(2..=255).optional(), field!(LspPath.hop_limit))
             .help("Overrides the LSP's hop limit"),
-        optional("include", field!(LspPath.include), groups())
+        optional("include", field!(LspPath.include), groups().in_box())
             .md("include-admin-group")
             .help("Overrides the groups that the LSP includes"),
-        optional("exclude", field!(LspPath.exclude), groups())
+        optional("exclude", field!(LspPath.exclude), groups().in_box())
             .md("exclude-admin-group")
             .help("Overrides the groups that the LSP excludes"),
         overriding_flag("adaptive", field!(LspPath.adaptive))

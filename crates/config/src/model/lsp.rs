@@ -324,9 +324,9 @@ pub struct LspPath {
     /// Overrides [`LspSettings::hop_limit`].
     pub hop_limit: Option<u8>,
     /// Overrides [`LspSettings::include`].
-    pub include: Option<BTreeSet<Name>>,
+    pub include: Option<Box<BTreeSet<Name>>>,
     /// Overrides [`LspSettings::exclude`].
-    pub exclude: Option<BTreeSet<Name>>,
+    pub exclude: Option<Box<BTreeSet<Name>>>,
     /// Overrides [`LspSettings::adaptive`].
     pub adaptive: Option<bool>,
     /// Whether a secondary is set up before it is needed.

@@ -58,8 +58,8 @@ impl Config {
     pub fn affinities(&self, lsp: &LspSettings, path: &LspPath) -> Affinities {
         let bits = |names| self.admin_group_bits(names);
         Affinities {
-            include_any: bits(path.include.as_ref().unwrap_or(&lsp.include)),
-            exclude_any: bits(path.exclude.as_ref().unwrap_or(&lsp.exclude)),
+            include_any: bits(path.include.as_deref().unwrap_or(&lsp.include)),
+            exclude_any: bits(path.exclude.as_deref().unwrap_or(&lsp.exclude)),
             include_all: AdminGroups::default(),
         }
     }

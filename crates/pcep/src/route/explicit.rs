@@ -3,10 +3,10 @@
 use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use units::Label;
 
-use super::{Ero, IPV4, IPV6, Interface, SEGMENT, Segment, Subobject, UNNUMBERED};
+use super::{Ero, IPV4, IPV6, Interface, Layout, SEGMENT, Segment, Subobject, UNNUMBERED};
 use super::{fmt_prefix, host_prefix};
 use crate::Fault;
 use crate::object::kind;
@@ -15,7 +15,7 @@ use crate::wire::{Field, Writer, exactly, flag};
 const LOOSE: u8 = 0x80;
 
 /// One step of a path that is to be taken.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Hop {
@@ -73,6 +73,13 @@ impl Hop {
         }
     }
 
+    fn parse_address<A: Field + Into<IpAddr>>(body: &[u8], loose: bool) -> Option<Self> {
+        let (address, prefix, _) = exactly::<(A, u8, u8)>(body)?;
+        Some(Self::Address { address: address.into(), prefix, loose })
+    }
+}
+
+impl Layout for Hop {
     fn parse(first: u8, body: &[u8]) -> Result<Self, Fault> {
         let loose = first & LOOSE != 0;
         let hop = match first & !LOOSE {
@@ -81,14 +88,17 @@ impl Hop {
             UNNUMBERED => exactly::<(u16, _)>(body)
                 .map(|(_, interface)| Self::Unnumbered { interface, loose }),
             SEGMENT => Some(Self::Segment(Segment::parse(body, loose, Fault::EmptyEroSegment)?)),
-            _ => Some(Self::Unknown(Subobject { kind: first, bytes: body.into() })),
+            _ => Some(Self::Unknown(Subobject::new(first, body))),
         };
         hop.ok_or(Fault::SubobjectLength)
     }
 
-    fn parse_address<A: Field + Into<IpAddr>>(body: &[u8], loose: bool) -> Option<Self> {
-        let (address, prefix, _) = exactly::<(A, u8, u8)>(body)?;
-        Some(Self::Address { address: address.into(), prefix, loose })
+    fn unknown(subobject: Subobject) -> Self {
+        Self::Unknown(subobject)
+    }
+
+    fn into_segment(self) -> Option<Segment> {
+        if let Self::Segment(segment) = self { Some(segment) } else { None }
     }
 
     fn write(&self, w: &mut Writer<'_>) {
@@ -128,26 +138,13 @@ impl fmt::Display for Hop {
 }
 
 impl Ero {
-    /// The hops that are segments.
-    pub fn segments(&self) -> impl Iterator<Item = &Segment> {
-        self.iter().filter_map(Hop::segment)
-    }
-
-    pub(crate) fn parse(bytes: &[u8]) -> Result<Self, Fault> {
-        Self::read(bytes, Hop::parse)
-    }
-
     pub(crate) fn write(&self, w: &mut Writer<'_>) {
         w.object(kind::ERO, |w| self.write_hops(w));
     }
 
-    pub(crate) fn write_hops(&self, w: &mut Writer<'_>) {
-        self.iter().for_each(|hop| hop.write(w));
-    }
-
     /// What a PCC checks before it takes a path (RFC 8664, 5.2.1).
     pub(crate) fn check(&self) -> Result<(), Fault> {
-        self.check_mix(Hop::segment, Fault::MixedEro)?;
+        self.check_mix(Fault::MixedEro)?;
         self.segments().try_for_each(|segment| match segment.label() {
             Some(Label::IMPLICIT_NULL) => Err(Fault::ImplicitNull),
             _ if segment.is_loose_adjacency_index() => Err(Fault::InconsistentSegment),

@@ -5,24 +5,28 @@ mod recorded;
 mod segment;
 
 use std::fmt;
+use std::marker::PhantomData;
 use std::net::IpAddr;
-use std::ops::Deref;
 use std::sync::Arc;
 
+use bytes::BytesMut;
 use nom::bytes::complete::take;
-use serde::{Deserialize, Serialize};
+use serde::{Serialize, Serializer};
 
 pub use self::explicit::Hop;
 pub use self::recorded::{Protection, RecordedHop};
 pub use self::segment::{Adjacency, Interface, Nai, Segment, Sid};
-use crate::Fault;
-use crate::wire::{Field, Parsed};
+use crate::wire::{Field, Parsed, Writer};
+use crate::{CodePoints, Fault};
 
 const IPV4: u8 = 1;
 const IPV6: u8 = 2;
 const LABEL: u8 = 3;
 const UNNUMBERED: u8 = 4;
 const SEGMENT: u8 = 36;
+
+/// The bytes of the deepest stack of adjacency segments, or of 11 recorded hops with labels.
+const USUAL_SIZE: usize = 176;
 
 /// The path to take (RFC 5440, 7.9).
 pub type Ero = Route<Hop>;
@@ -31,65 +35,126 @@ pub type Iro = Route<Hop>;
 /// The path that was taken (RFC 5440, 7.10).
 pub type Rro = Route<RecordedHop>;
 
-/// A list of hops that is cheap to clone. Build one with `collect` or `from`; read it as a slice.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct Route<H>(Arc<[H]>);
+/// A list of hops that is cheap to clone. Build one with `collect` or `from`.
+///
+/// It holds them as they go on the wire. That takes a quarter of the memory, and a head-end sends
+/// each of its routes far more often than it looks into one.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Route<H>(Arc<[u8]>, PhantomData<H>);
 
-impl<H> Default for Route<H> {
-    fn default() -> Self {
-        Self(Arc::default())
-    }
+/// What a [`Route`] can hold: [`Hop`] or [`RecordedHop`].
+#[expect(private_bounds, reason = "the layouts are this crate's alone")]
+pub trait Step: Layout {}
+
+impl Step for Hop {}
+impl Step for RecordedHop {}
+
+trait Layout: Sized {
+    /// From a subobject's first byte, and what follows its length.
+    fn parse(first: u8, body: &[u8]) -> Result<Self, Fault>;
+    fn unknown(subobject: Subobject) -> Self;
+    fn into_segment(self) -> Option<Segment>;
+    fn write(&self, w: &mut Writer<'_>);
 }
 
-impl<H> Deref for Route<H> {
-    type Target = [H];
-    fn deref(&self) -> &[H] {
-        &self.0
+impl<H: Step> Route<H> {
+    /// Its hops, from the first. One that is not valid on the wire comes back as unknown.
+    pub fn iter(&self) -> impl Iterator<Item = H> {
+        self.subobjects().map(|(kind, body)| {
+            H::parse(kind, body).unwrap_or_else(|_| H::unknown(Subobject::new(kind, body)))
+        })
     }
-}
 
-impl<H> FromIterator<H> for Route<H> {
-    fn from_iter<I: IntoIterator<Item = H>>(hops: I) -> Self {
-        Self(hops.into_iter().collect())
+    /// The hops that are segments.
+    pub fn segments(&self) -> impl Iterator<Item = Segment> {
+        self.iter().filter_map(H::into_segment)
     }
-}
 
-impl<H> From<Vec<H>> for Route<H> {
-    fn from(hops: Vec<H>) -> Self {
-        Self(hops.into())
+    /// How many hops it has.
+    pub fn len(&self) -> usize {
+        self.subobjects().count()
     }
-}
 
-impl<H: fmt::Display> fmt::Display for Route<H> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some((first, rest)) = self.split_first() else { return f.write_str("empty") };
-        write!(f, "{first}")?;
-        rest.iter().try_for_each(|hop| write!(f, ", {hop}"))
+    /// Whether it has none.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
-}
 
-impl<H> Route<H> {
-    /// Gives `hop` each subobject's first byte, and what follows its length.
-    fn read(mut bytes: &[u8], hop: impl Fn(u8, &[u8]) -> Result<H, Fault>) -> Result<Self, Fault> {
-        let mut hops = Vec::with_capacity(bytes.len() / 8);
-        while !bytes.is_empty() {
-            let (rest, (kind, body)) = subobject(bytes).map_err(|_| Fault::SubobjectLength)?;
-            hops.push(hop(kind, body)?);
-            bytes = rest;
-        }
-        Ok(hops.into())
+    fn subobjects(&self) -> impl Iterator<Item = (u8, &[u8])> {
+        let mut rest = &*self.0;
+        std::iter::from_fn(move || {
+            let (after, next) = subobject(rest).ok()?;
+            rest = after;
+            Some(next)
+        })
+    }
+
+    /// The hops are written anew, so that reserved bits make no difference between two routes.
+    pub(crate) fn parse(mut bytes: &[u8]) -> Result<Self, Fault> {
+        let hop = || {
+            (!bytes.is_empty()).then(|| {
+                let (rest, (kind, body)) = subobject(bytes).map_err(|_| Fault::SubobjectLength)?;
+                bytes = rest;
+                H::parse(kind, body)
+            })
+        };
+        std::iter::from_fn(hop).collect()
+    }
+
+    pub(crate) fn write_hops(&self, w: &mut Writer<'_>) {
+        w.bytes(&self.0);
     }
 
     /// A route with segments has only segments, all of one sort (RFC 8664, 5.2.1 and 5.3).
-    fn check_mix(&self, segment: fn(&H) -> Option<&Segment>, mixed: Fault) -> Result<(), Fault> {
-        let sort = |segment: &Segment| segment.sid.as_ref().map(std::mem::discriminant);
-        let Some(first) = self.iter().find_map(segment) else { return Ok(()) };
-        if self.iter().any(|hop| segment(hop).is_none()) {
+    fn check_mix(&self, mixed: Fault) -> Result<(), Fault> {
+        let mut sorts = self.segments().map(|it| it.sid.as_ref().map(std::mem::discriminant));
+        let Some(first) = sorts.next() else { return Ok(()) };
+        if self.segments().count() < self.len() {
             return Err(mixed);
         }
-        let alike = self.iter().filter_map(segment).all(|other| sort(other) == sort(first));
-        if alike { Ok(()) } else { Err(Fault::MixedSids) }
+        if sorts.all(|other| other == first) { Ok(()) } else { Err(Fault::MixedSids) }
+    }
+}
+
+impl<H> Default for Route<H> {
+    fn default() -> Self {
+        Self(Arc::default(), PhantomData)
+    }
+}
+
+impl<H: Step> FromIterator<H> for Route<H> {
+    fn from_iter<I: IntoIterator<Item = H>>(hops: I) -> Self {
+        let mut bytes = BytesMut::with_capacity(USUAL_SIZE);
+        let mut writer = Writer::new(&mut bytes, CodePoints::default());
+        hops.into_iter().for_each(|hop| hop.write(&mut writer));
+        Self(bytes[..].into(), PhantomData)
+    }
+}
+
+impl<H: Step> From<Vec<H>> for Route<H> {
+    fn from(hops: Vec<H>) -> Self {
+        hops.into_iter().collect()
+    }
+}
+
+impl<H: Step + Serialize> Serialize for Route<H> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        to.collect_seq(self.iter())
+    }
+}
+
+impl<H: Step + fmt::Debug> fmt::Debug for Route<H> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.iter()).finish()
+    }
+}
+
+impl<H: Step + fmt::Display> fmt::Display for Route<H> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut hops = self.iter();
+        let Some(first) = hops.next() else { return f.write_str("empty") };
+        write!(f, "{first}")?;
+        hops.try_for_each(|hop| write!(f, ", {hop}"))
     }
 }
 
@@ -100,13 +165,27 @@ fn subobject(input: &[u8]) -> Parsed<'_, (u8, &[u8])> {
     take(length)(input).map(|(rest, body)| (rest, (kind, body)))
 }
 
-/// A subobject that is not interpreted here.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+/// A subobject that is not interpreted here. It comes only from the wire, so it fits there.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Subobject {
+    kind: u8,
+    bytes: Box<[u8]>,
+}
+
+impl Subobject {
+    fn new(kind: u8, bytes: &[u8]) -> Self {
+        Self { kind, bytes: bytes.into() }
+    }
+
     /// The first byte: the type and, in an ERO, the L flag.
-    pub kind: u8,
+    pub const fn kind(&self) -> u8 {
+        self.kind
+    }
+
     /// All that follows the length.
-    pub bytes: Box<[u8]>,
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
 }
 
 impl fmt::Display for Subobject {

@@ -3,10 +3,10 @@
 use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use units::Label;
 
-use super::{IPV4, IPV6, Interface, LABEL, Rro, SEGMENT, Segment, Subobject, UNNUMBERED};
+use super::{IPV4, IPV6, Interface, LABEL, Layout, Rro, SEGMENT, Segment, Subobject, UNNUMBERED};
 use super::{fmt_prefix, host_prefix};
 use crate::Fault;
 use crate::object::kind;
@@ -17,7 +17,7 @@ const GLOBAL_LABEL: u8 = 0x01;
 const MPLS_LABEL: u8 = 1;
 
 /// One step of a path that was taken.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum RecordedHop {
@@ -51,7 +51,7 @@ pub enum RecordedHop {
 }
 
 /// The flags of a recorded address (RFC 4090, 4.4; RFC 4561, 3; RFC 5712, 4.2).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct Protection {
     /// A backup is ready.
     pub available: bool,
@@ -118,8 +118,21 @@ impl RecordedHop {
         }
     }
 
+    fn parse_address<A: Field + Into<IpAddr>>(body: &[u8]) -> Option<Self> {
+        let (address, prefix, flags) = exactly::<(A, u8, u8)>(body)?;
+        let protection = Protection::from_bits(flags);
+        Some(Self::Address { address: address.into(), prefix, protection })
+    }
+
+    fn parse_label(body: &[u8]) -> Option<Self> {
+        let (flags, MPLS_LABEL, label) = exactly::<(u8, u8, u32)>(body)? else { return None };
+        Some(Self::Label { label: Label::new(label)?, global: flags & GLOBAL_LABEL != 0 })
+    }
+}
+
+impl Layout for RecordedHop {
     fn parse(kind: u8, body: &[u8]) -> Result<Self, Fault> {
-        let unknown = || Some(Self::Unknown(Subobject { kind, bytes: body.into() }));
+        let unknown = || Some(Self::Unknown(Subobject::new(kind, body)));
         let hop = match kind {
             IPV4 => Self::parse_address::<Ipv4Addr>(body),
             IPV6 => Self::parse_address::<Ipv6Addr>(body),
@@ -133,15 +146,12 @@ impl RecordedHop {
         hop.ok_or(Fault::SubobjectLength)
     }
 
-    fn parse_address<A: Field + Into<IpAddr>>(body: &[u8]) -> Option<Self> {
-        let (address, prefix, flags) = exactly::<(A, u8, u8)>(body)?;
-        let protection = Protection::from_bits(flags);
-        Some(Self::Address { address: address.into(), prefix, protection })
+    fn unknown(subobject: Subobject) -> Self {
+        Self::Unknown(subobject)
     }
 
-    fn parse_label(body: &[u8]) -> Option<Self> {
-        let (flags, MPLS_LABEL, label) = exactly::<(u8, u8, u32)>(body)? else { return None };
-        Some(Self::Label { label: Label::new(label)?, global: flags & GLOBAL_LABEL != 0 })
+    fn into_segment(self) -> Option<Segment> {
+        if let Self::Segment(segment) = self { Some(segment) } else { None }
     }
 
     fn write(&self, w: &mut Writer<'_>) {
@@ -185,21 +195,12 @@ impl fmt::Display for RecordedHop {
 }
 
 impl Rro {
-    /// The hops that are segments.
-    pub fn segments(&self) -> impl Iterator<Item = &Segment> {
-        self.iter().filter_map(RecordedHop::segment)
-    }
-
-    pub(crate) fn parse(bytes: &[u8]) -> Result<Self, Fault> {
-        Self::read(bytes, RecordedHop::parse)
-    }
-
     pub(crate) fn write(&self, w: &mut Writer<'_>) {
-        w.object(kind::RRO, |w| self.iter().for_each(|hop| hop.write(w)));
+        w.object(kind::RRO, |w| self.write_hops(w));
     }
 
     /// What a PCE checks (RFC 8664, 5.3).
     pub(crate) fn check(&self) -> Result<(), Fault> {
-        self.check_mix(RecordedHop::segment, Fault::MixedRro)
+        self.check_mix(Fault::MixedRro)
     }
 }

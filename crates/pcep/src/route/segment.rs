@@ -5,7 +5,7 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use bytes::BytesMut;
 use nom::Parser;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use units::Label;
 
 use crate::Fault;
@@ -21,7 +21,7 @@ const NO_SID: u16 = 0x4;
 const NO_NAI: u16 = 0x8;
 
 /// One segment. It has a SID, an NAI or both.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Segment {
     /// What to push.
     pub sid: Option<Sid>,
@@ -32,7 +32,7 @@ pub struct Segment {
 }
 
 /// A segment identifier.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Sid {
     /// A label.
@@ -41,27 +41,27 @@ pub enum Sid {
     Index(u32),
 }
 
-/// A node or adjacency identifier. The large and rare ones are boxed, to keep every hop small.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+/// A node or adjacency identifier.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Nai {
     /// A node, by its IPv4 router ID.
     Ipv4Node(Ipv4Addr),
     /// A node, by its IPv6 router ID.
-    Ipv6Node(Box<Ipv6Addr>),
+    Ipv6Node(Ipv6Addr),
     /// A link, by its IPv4 addresses.
     Ipv4Adjacency(Adjacency<Ipv4Addr>),
     /// A link, by its global IPv6 addresses.
-    Ipv6Adjacency(Box<Adjacency<Ipv6Addr>>),
+    Ipv6Adjacency(Adjacency<Ipv6Addr>),
     /// A link with no addresses.
-    Unnumbered(Box<Adjacency<Interface<Ipv4Addr>>>),
+    Unnumbered(Adjacency<Interface<Ipv4Addr>>),
     /// A link with only link-local IPv6 addresses.
-    LinkLocal(Box<Adjacency<Interface<Ipv6Addr>>>),
+    LinkLocal(Adjacency<Interface<Ipv6Addr>>),
 }
 
 /// The two ends of a link.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Adjacency<End> {
     /// Where the packet leaves.
     pub local: End,
@@ -70,7 +70,7 @@ pub struct Adjacency<End> {
 }
 
 /// An interface that has no address of its own.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Interface<Address> {
     /// The router's ID.
     pub router: Address,
@@ -140,7 +140,7 @@ impl Nai {
     pub fn node(router_id: IpAddr) -> Self {
         match router_id {
             IpAddr::V4(id) => Self::Ipv4Node(id),
-            IpAddr::V6(id) => Self::Ipv6Node(Box::new(id)),
+            IpAddr::V6(id) => Self::Ipv6Node(id),
         }
     }
 
@@ -150,7 +150,7 @@ impl Nai {
             return Self::Ipv4Adjacency(Adjacency { local, remote });
         }
         let [local, remote] = [local, remote].map(crate::wire::as_ipv6);
-        Self::Ipv6Adjacency(Box::new(Adjacency { local, remote }))
+        Self::Ipv6Adjacency(Adjacency { local, remote })
     }
 
     /// Whether this is a link and not a node.
@@ -162,7 +162,7 @@ impl Nai {
     pub fn remote(&self) -> IpAddr {
         match self {
             Self::Ipv4Node(id) => (*id).into(),
-            Self::Ipv6Node(id) => (**id).into(),
+            Self::Ipv6Node(id) => (*id).into(),
             Self::Ipv4Adjacency(link) => link.remote.into(),
             Self::Ipv6Adjacency(link) => link.remote.into(),
             Self::Unnumbered(link) => link.remote.router.into(),
@@ -175,11 +175,11 @@ impl Nai {
             0 if bytes.is_empty() => return Ok(None),
             0 => None,
             1 => exactly(bytes).map(Self::Ipv4Node),
-            2 => exactly(bytes).map(Box::new).map(Self::Ipv6Node),
+            2 => exactly(bytes).map(Self::Ipv6Node),
             3 => exactly(bytes).map(Self::Ipv4Adjacency),
-            4 => exactly(bytes).map(Box::new).map(Self::Ipv6Adjacency),
-            5 => exactly(bytes).map(Box::new).map(Self::Unnumbered),
-            6 => exactly(bytes).map(Box::new).map(Self::LinkLocal),
+            4 => exactly(bytes).map(Self::Ipv6Adjacency),
+            5 => exactly(bytes).map(Self::Unnumbered),
+            6 => exactly(bytes).map(Self::LinkLocal),
             _ => return Err(Fault::NaiType(code)),
         };
         nai.map(Some).ok_or(Fault::InconsistentSegment)
@@ -199,11 +199,11 @@ impl Nai {
     fn write(&self, w: &mut Writer<'_>) {
         match self {
             Self::Ipv4Node(id) => w.put(*id),
-            Self::Ipv6Node(id) => w.put(**id),
+            Self::Ipv6Node(id) => w.put(*id),
             Self::Ipv4Adjacency(link) => w.put(*link),
-            Self::Ipv6Adjacency(link) => w.put(**link),
-            Self::Unnumbered(link) => w.put(**link),
-            Self::LinkLocal(link) => w.put(**link),
+            Self::Ipv6Adjacency(link) => w.put(*link),
+            Self::Unnumbered(link) => w.put(*link),
+            Self::LinkLocal(link) => w.put(*link),
         }
     }
 }

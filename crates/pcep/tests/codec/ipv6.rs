@@ -119,11 +119,11 @@ fn nais() -> [(u8, String, u8, Nai); 6] {
     let link_local = link(interface(v6(0xa), 7), interface(v6(0xb), 8));
     [
         (1, "0a000001".into(), 12, Nai::Ipv4Node(a)),
-        (2, A.into(), 24, Nai::Ipv6Node(v6(0xa).into())),
+        (2, A.into(), 24, Nai::Ipv6Node(v6(0xa))),
         (3, "0a000001 0a000002".into(), 16, Nai::Ipv4Adjacency(link(a, b))),
-        (4, [A, B].concat(), 40, Nai::Ipv6Adjacency(link(v6(0xa), v6(0xb)).into())),
-        (5, "0a000001 00000007 0a000002 00000008".into(), 24, Nai::Unnumbered(unnumbered.into())),
-        (6, [A, "00000007", B, "00000008"].concat(), 48, Nai::LinkLocal(link_local.into())),
+        (4, [A, B].concat(), 40, Nai::Ipv6Adjacency(link(v6(0xa), v6(0xb)))),
+        (5, "0a000001 00000007 0a000002 00000008".into(), 24, Nai::Unnumbered(unnumbered)),
+        (6, [A, "00000007", B, "00000008"].concat(), 48, Nai::LinkLocal(link_local)),
     ]
 }
 
@@ -137,10 +137,10 @@ fn each_nai_goes_with_a_label_an_index_or_no_sid_in_an_ero_and_in_an_rro() {
         ] {
             let subobject = format!("24{length:02x} {kind}00{flags} {sid_bytes} {nai_bytes}");
             let route = |class: &str| format!("{class}1000{:02x} {subobject}", length + 4);
-            let segment = Segment { sid, nai: Some(nai.clone()), loose: false };
+            let segment = Segment { sid, nai: Some(nai), loose: false };
             let report = Report {
                 lsp: lsp(),
-                ero: vec![segment.clone().into()].into(),
+                ero: vec![segment.into()].into(),
                 rro: Some(vec![segment.into()].into()),
                 ..Report::default()
             };

@@ -98,8 +98,22 @@ fn a_message_that_is_too_long_leaves_the_buffer_alone() {
 }
 
 #[test]
-fn a_hop_is_small() {
-    assert!(size_of::<pcep::Hop>() <= 32 && size_of::<pcep::RecordedHop>() <= 32);
+fn reserved_bits_make_no_difference_to_a_route() {
+    let ero =
+        |hops| match accepted(&wire(11, &["2110000c 00000000 00000001 20100008 00001001", hops])) {
+            Message::Update(mut updates) => updates.remove(0).ero,
+            other => panic!("{other:?}"),
+        };
+    // RFC 3209, 4.3.3.3: the last byte is padding.
+    assert_eq!(ero("0710000c 01080a00 000120ff"), ero("0710000c 01080a00 00012000"));
+}
+
+#[test]
+fn a_segment_with_neither_sid_nor_nai_is_still_a_hop_of_its_route() {
+    let empty = pcep::Segment { sid: None, nai: None, loose: false };
+    let ero = pcep::Ero::from(vec![empty.into(), pcep::Hop::strict([10, 0, 0, 1])]);
+    // RFC 8664, 4.3.1: type 36, with the F and S flags.
+    assert_eq!((ero.len(), ero.to_string()), (2, "subobject 36 000c, 10.0.0.1".into()));
 }
 
 #[test]

@@ -57,9 +57,9 @@ strategy!(unknown(class = 100..200u8, object_type = 0..16u8, words = vec(any::<[
 });
 
 strategy!(nai(form = 0..6, a = any::<u128>(), b = any::<u128>(), id = any::<u32>()) -> Nai {
-    fn ends<A>(local: A, remote: A, id: u32) -> Box<Adjacency<Interface<A>>> {
+    fn ends<A>(local: A, remote: A, id: u32) -> Adjacency<Interface<A>> {
         let local = Interface { router: local, id };
-        Box::new(Adjacency { local, remote: Interface { router: remote, id: !id } })
+        Adjacency { local, remote: Interface { router: remote, id: !id } }
     }
     let (v4, v6) = ([a, b].map(|it| Ipv4Addr::from(it as u32)), [a, b].map(Ipv6Addr::from));
     match form {
@@ -109,7 +109,7 @@ strategy!(recorded_hop(hop = hop(), label = maybe(label()), bits = flags()) -> R
     }
 });
 
-fn route<H: Debug + From<Segment> + 'static>(hop: Any<H>) -> Any<Route<H>> {
+fn route<H: pcep::Step + Debug + From<Segment> + 'static>(hop: Any<H>) -> Any<Route<H>> {
     let of_segments = segments().prop_map(|all| all.into_iter().map(H::from).collect());
     prop_oneof![few(hop).prop_map(Route::from), of_segments].boxed()
 }

@@ -41,10 +41,10 @@ pub(super) fn request(setup: &Setup) -> Result<Request, Fault> {
     Ok(request)
 }
 
-fn explicit_hop(hop: &Hop) -> Option<ExplicitHop> {
-    let prefix_len = if let Hop::Address { prefix, .. } = hop { *prefix } else { 32 };
+fn explicit_hop(hop: Hop) -> Option<ExplicitHop> {
+    let prefix_len = if let Hop::Address { prefix, .. } = hop { prefix } else { 32 };
     Some(ExplicitHop {
-        address: ipv4(explicit::address_of(hop)?)?,
+        address: ipv4(explicit::address_of(&hop)?)?,
         prefix_len,
         loose: hop.is_loose(),
     })
