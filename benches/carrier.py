@@ -37,10 +37,10 @@ class Carrier:
             paths[a, b] = paths.get((a, b), 0) + link["paths"]
         return sorted(paths.items(), key=lambda it: -it[1])
 
-    def fail(self, link: tuple[str, str]) -> tuple[int, float]:
-        """Fails a link. Gives the updates, and the seconds until no path is left to look at."""
+    def set_link(self, link: tuple[str, str], state: str) -> tuple[int, float]:
+        """Gives the updates, and the seconds until no path is left to look at."""
         before, began = self.updates(), time.perf_counter()
-        self.pce.cli(f'tools perform network link "{link[0]}" "{link[1]}" down')
+        self.pce.cli(f'tools perform network link "{link[0]}" "{link[1]}" {state}')
         while self.pce.metric("pcepd_pce_paths_due") > 0:
             time.sleep(0.005)
         seconds = time.perf_counter() - began
@@ -61,9 +61,8 @@ def carrier(
         cleanup.callback(stop, pce.process)
         witness = cleanup.enter_context(socket.create_connection((PREFERRED, 4189)))
         witness.sendall(greeting(msd=11))
-        show = [str(host.lab.binary), "show", "--socket", str(pce.socket), "router pcep pce"]
-        show[-1] += " lsp-db peer 127.1.0.1 lsp fleet-1"
-        watch = cleanup.enter_context(watching(show, witness))
+        show = "router pcep pce lsp-db peer 127.1.0.1 lsp fleet-1"
+        watch = cleanup.enter_context(watching(host.lab.binary, pce.socket, show, witness))
 
         size = f"--routers {routers} --lsps {lsps} --delegated {delegated} --listen 127.0.0.1:0"
         files: list[str | Path] = ["--topology", topology, "--socket", host.folder / "fleet.sock"]

@@ -5,6 +5,7 @@ import statistics
 import subprocess
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,12 +18,13 @@ PREFERRED, OTHER = "127.0.0.2", "127.0.0.3"
 REDELEGATION_TIMER = 1
 STORMS = 6
 ROUND_TRIPS = 5000
+IDLE_SECONDS = 3
 
 Process = subprocess.Popen[bytes]
 
 
-def resident(process: Process, field: str = "VmRSS") -> int:
-    """In bytes."""
+def resident(process: Process, field: str = "RssAnon") -> int:
+    """In bytes. By default without the program's code, which is paged in by chance in steps."""
     status = Path(f"/proc/{process.pid}/status").read_text()
     return int(status.split(f"{field}:")[1].split()[0]) * 1024
 
@@ -88,6 +90,22 @@ class Loaded:
                 self.pce.storm(paths[first : first + burst], route=storm + 1)
         return (cpu(self.process) - before) / (STORMS * len(paths))
 
+    def idle_cpu(self) -> float:
+        """The share of a core that it takes while nothing happens."""
+        before = cpu(self.process)
+        time.sleep(IDLE_SECONDS)
+        return (cpu(self.process) - before) / IDLE_SECONDS
+
+    def loss(self, cut: Callable[[], object]) -> float:
+        """From the failure of a link that every path uses until all are reported down."""
+        began = time.perf_counter()
+        with ThreadPoolExecutor() as thread:
+            cutting = thread.submit(cut)
+            self.pce.serve(lambda: self.pce.down == self.pce.delegated)
+            seconds = time.perf_counter() - began
+        cutting.result()
+        return seconds
+
     def round_trip(self) -> float:
         """The median time from one PCUpd to its PCRpt."""
         paths = sorted(self.pce.delegated)
@@ -97,19 +115,19 @@ class Loaded:
     def resynchronisation(self) -> float:
         """From the next connection to the end of its synchronisation."""
         lsps = len(self.pce.delegated)
-        self.pce.peer.close()
         self.pce.accept()
         began = time.perf_counter()
         self.pce.serve(lambda: self.pce.synchronised and len(self.pce.delegated) == lsps)
         return time.perf_counter() - began
 
     def redelegation(self, other: Pce) -> float:
-        """From the end of the redelegation timer until `other`, not yet called, has them all."""
+        """From the end of the redelegation timer until `other` has them all, and takes over."""
         other.accept()
         other.serve(lambda: other.synchronised)
         self.pce.close()
         began = time.perf_counter() + REDELEGATION_TIMER
         other.serve(lambda: len(other.delegated) == len(self.pce.delegated))
+        self.pce = other
         return time.perf_counter() - began
 
 

@@ -62,14 +62,16 @@ class Pce:
         self.listener.settimeout(300)
         self.routes = routes
         self.orders = 0
-        self.peer: socket.socket
+        self.peer = socket.socket()
         self.delegated: set[int] = set()
+        self.down: set[int] = set()
         self.unanswered: set[int] = set()
         self.synchronised = False
         self.longest_silence = 0.0
         self.unread = b""
 
     def accept(self) -> None:
+        self.peer.close()
         self.peer, _ = self.listener.accept()
         self.peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.peer.settimeout(300)
@@ -107,6 +109,8 @@ class Pce:
                     self.synchronised = True
                 elif word & 0x5 == 0x1:  # D, and not R
                     self.delegated.add(word >> 12)
+                    if word & 0x70 == 0:  # O
+                        self.down.add(word >> 12)
             elif kind == REQUEST:
                 rp = data[first : first + HEADER.unpack_from(data, first)[1]]
                 replies.append(message(REPLY, rp + self.routes.eros[0]))

@@ -5,8 +5,9 @@ import argparse
 import ctypes
 import multiprocessing
 import sys
+import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 sys.path.append(str(Path(__file__).parent.parent / "interop"))
@@ -14,12 +15,14 @@ sys.path.append(str(Path(__file__).parent.parent / "interop"))
 from carrier import carrier
 from head_end import OTHER, Process, bare_echo, frr, loaded, ours
 from load import Pce, Routes
-from support import Frr, Host, Lab
+from support import Frr, Host, Lab, run
 from watch import Watch, watching
 
 FEW, SOME, MANY = 1_000, 6_500, 65_000
 # FRR stops answering when it is sent 1,000 updates at once.
 FRR_BURST = 250
+# By then a head-end has done all that a new session calls for.
+SETTLING_SECONDS = 3
 
 
 def row(work: str, figure: str) -> None:
@@ -73,6 +76,14 @@ def growth(host: Host, _: Path) -> None:
         )
 
 
+def idle(host: Host, _: Path) -> None:
+    """The CPU of a head-end that has nothing to do but send a keepalive each second"""
+    for lsps in 1, MANY:
+        with loaded(ours(host, lsps, sr=True), lsps) as it:
+            time.sleep(SETTLING_SECONDS)
+            row(f"{lsps:,} SR-TE LSPs", f"{it.idle_cpu():.3%} of a core")
+
+
 def latency(host: Host, _: Path) -> None:
     """One PCUpd to its PCRpt, among 1,000 LSPs"""
     with loaded(ours(host, FEW, sr=True), FEW) as head_end:
@@ -82,24 +93,35 @@ def latency(host: Host, _: Path) -> None:
     row("Ours over the echo", f"{mine / echo:.1f} x")
 
 
-def responsiveness(watch: Watch, silence: float) -> None:
-    slowest = f"{watch.scrape.value * 1e3:.0f} ms, {watch.show.value * 1e3:.0f} ms"
-    row("Meanwhile, the slowest scrape and show of one LSP", slowest)
-    row("Meanwhile, the longest silence at a keepalive of 1 s", f"{silence:.3f} s")
+def responsiveness(watch: Watch, silence: float | None = None) -> None:
+    row(
+        "  meanwhile, the slowest scrape and show of one LSP",
+        "{:.0f} ms, {:.0f} ms".format(*watch.take()),
+    )
+    if silence is not None:
+        row("  and the longest silence at a keepalive of 1 s", f"{silence:.3f} s")
 
 
 def failover(host: Host, _: Path) -> None:
-    """65,000 SR-TE LSPs through storms and the loss of their PCE"""
-    show = [str(host.lab.binary), "show", "--socket", str(host.folder / "pcepd.sock")]
-    with (
-        loaded(ours(host, MANY, sr=True, pces=2), MANY) as head_end,
-        watching([*show, "router mpls sr-te-lsp lsp-7"]) as watch,
-    ):
+    """65,000 SR-TE LSPs from the start, through storms, the loss of their PCE and of a link"""
+    control = host.folder / "pcepd.sock"
+    control.unlink(missing_ok=True)
+    cut = "tools perform network link Reno R199 down"
+    with ExitStack() as cleanup, ExitStack() as watchers:
+        last = "router mpls sr-te-lsp lsp-9999"
+        watch = watchers.enter_context(watching(host.lab.binary, control, last))
+        head_end = cleanup.enter_context(loaded(ours(host, MANY, sr=True, pces=2), MANY))
+        row("Started", f"{head_end.seconds:.2f} s")
+        responsiveness(watch)
+        first = head_end.pce
         head_end.cpu_per_update(burst=MANY)
         row("Resynchronised", f"{head_end.resynchronisation():.2f} s")
-        with closing(Pce(OTHER, Routes(sr=True))) as other:
-            row("Redelegated to the second PCE", f"{head_end.redelegation(other):.2f} s")
-        responsiveness(watch, max(head_end.pce.longest_silence, other.longest_silence))
+        other = cleanup.enter_context(closing(Pce(OTHER, Routes(sr=True))))
+        row("Redelegated to the second PCE", f"{head_end.redelegation(other):.2f} s")
+        responsiveness(watch, max(first.longest_silence, other.longest_silence))
+        seconds = head_end.loss(lambda: run(host.lab.binary, "cli", "--socket", control, cut))
+        row("All reported down, after their link fails", f"{seconds:.2f} s")
+        responsiveness(watch, other.longest_silence)
 
 
 def cold_start(host: Host, topology: Path) -> None:
@@ -112,13 +134,17 @@ def cold_start(host: Host, topology: Path) -> None:
 def link_failure(host: Host, topology: Path) -> None:
     """The three busiest links fail in turn under 90,000 delegated LSPs"""
     with carrier(host, topology, routers=2_000, lsps=45, delegated=100) as it:
-        for link, paths in it.busiest_links()[:3]:
-            updates, seconds = it.fail(link)
+        links = it.busiest_links()[:3]
+        for link, paths in links:
+            updates, seconds = it.set_link(link, "down")
             row(f"{' - '.join(link)}: {paths:,} paths, {updates:,} updates", f"{seconds:.2f} s")
+        responsiveness(it.watch, it.watch.silence.value)
+        updates, seconds = it.set_link(links[1][0], "up")
+        row(f"The second is restored: {updates:,} updates", f"{seconds:.2f} s")
         responsiveness(it.watch, it.watch.silence.value)
 
 
-PARTS = [against_frr, growth, latency, failover, cold_start, link_failure]
+PARTS = [against_frr, growth, idle, latency, failover, cold_start, link_failure]
 
 
 def main() -> None:
