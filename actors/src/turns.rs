@@ -6,18 +6,23 @@
 //! while it is still in the processor's cache.
 
 use std::collections::VecDeque;
-use std::pin::Pin;
+use std::pin::{Pin, pin};
 use std::task::{self, Poll};
 
 use actix::{Actor, ActorFuture, AsyncContext, Context};
 
-/// One turn of an actor. To have another without a new message, it wakes the task.
+/// One turn of an actor. To have another without a new message, it calls [`go_on`].
 type Turn<A> = fn(&mut A, &mut Context<A>, &mut task::Context<'_>);
 
 /// Gives an actor `turn` whenever it wakes, after the messages in its mailbox. actix delivers at
 /// most 256 of those at a time, so a full mailbox does not keep it away.
 pub(crate) fn take_turns<A: Actor<Context = Context<A>>>(ctx: &mut Context<A>, turn: Turn<A>) {
     ctx.spawn(Turns(turn));
+}
+
+/// Asks for another turn, once the thread has looked at its sockets and timers.
+pub(crate) fn go_on(cx: &mut task::Context<'_>) {
+    let _ = pin!(tokio::task::yield_now()).poll(cx);
 }
 
 struct Turns<A: Actor<Context = Context<A>>>(Turn<A>);

@@ -98,3 +98,16 @@ fn the_socket_is_private_and_replaces_only_a_stale_one() {
     second("a.cfg").failed_with("not a socket");
     first.cli("admin reload");
 }
+
+#[test]
+fn users_who_configure_at_once_lose_none_of_each_others_changes() {
+    let service = reno();
+    std::thread::scope(|users| {
+        for user in 0..4 {
+            let lines = (0..50).map(|n| format!("/configure router mpls path u{user}-{n}\n"));
+            let (home, lines) = (&service.home, String::from_iter(lines));
+            users.spawn(move || home.pipe(&["cli"], &lines).succeeded());
+        }
+    });
+    assert_eq!(service.cli("configure router mpls info").matches("path \"u").count(), 200);
+}

@@ -6,6 +6,7 @@ use std::fmt::Debug;
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::net::{Ipv4Addr, TcpStream};
+use std::os::unix::fs::FileExt;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
@@ -108,9 +109,9 @@ impl Home {
     }
 
     pub(crate) fn pipe(&self, arguments: &[&str], input: &str) -> Ran {
-        self.write("input", input);
-        let input = File::open(self.path("input")).unwrap();
-        let output = self.command(arguments).stdin(input).output().unwrap();
+        let file = tempfile::tempfile().unwrap();
+        file.write_all_at(input.as_bytes(), 0).unwrap();
+        let output = self.command(arguments).stdin(file).output().unwrap();
         let [out, err] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
         Ran { code: output.status.code(), out, err }
     }

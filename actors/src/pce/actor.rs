@@ -19,7 +19,7 @@ use crate::keyring::Keyring;
 use crate::metrics::Metrics;
 use crate::session::{Connection, Ending, Mail, Role, Session, SessionEvent, Speaker, Stop};
 use crate::ted::{Ted, TopologyChanged};
-use crate::turns::take_turns;
+use crate::turns::{go_on, take_turns};
 use crate::workers::Workers;
 
 /// The connections that are accepted in one turn.
@@ -91,7 +91,7 @@ impl Server {
             };
             self.at_gate(ctx, |gate, machine| gate.on_connection(connection, machine));
         }
-        cx.waker().wake_by_ref();
+        go_on(cx);
     }
 
     /// The gate enrols head-ends, whose counters then have a deadline.

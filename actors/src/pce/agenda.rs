@@ -50,3 +50,20 @@ impl Agenda {
         self.len
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_head_end_with_many_paths_keeps_another_waiting_for_one_turn() {
+        let (busy, quiet) = ([10, 0, 0, 1].into(), [10, 0, 0, 2].into());
+        let mut agenda = Agenda::default();
+        for (peer, paths) in [(busy, 3 * TURN as u32), (quiet, 2)] {
+            (0..paths).for_each(|n| agenda.push(PathKey { peer, id: PathId::Provisional(n) }));
+        }
+        let order: Vec<_> = std::iter::from_fn(|| agenda.pop()).map(|key| key.peer).collect();
+        assert_eq!(order, [&[busy; TURN][..], &[quiet; 2], &[busy; 2 * TURN]].concat());
+        assert_eq!(agenda.len(), 0);
+    }
+}

@@ -135,6 +135,18 @@ fn we_keep_our_own_keepalive_timer_and_any_message_restarts_it() {
 }
 
 #[test]
+fn a_keepalive_leaves_before_its_period_is_over() {
+    run(async {
+        let (_bench, mut peer) = up("pcep pcc keepalive 1").await;
+        for _ in 0..3 {
+            let start = Instant::now();
+            assert_eq!(peer.next_bytes().await, Some(hex(KEEPALIVE)));
+            assert!((850..950).contains(&start.elapsed().as_millis()), "{:?}", start.elapsed());
+        }
+    });
+}
+
+#[test]
 fn a_silent_peer_is_closed_by_the_dead_timer_that_it_proposed() {
     run(async {
         let (bench, mut peer) = up("").await;

@@ -11,6 +11,8 @@ mod instance;
 mod labels;
 mod model;
 
+use std::task;
+
 use actix::{Actor, AsyncContext, Context, Handler, Message, MessageResult};
 use te::Bookings;
 use tokio::time::Instant;
@@ -20,26 +22,67 @@ use self::model::Model;
 use super::{Order, Tunnel};
 use crate::alarm::{Alarm, Wake};
 use crate::ted::{Ted, TopologyChanged};
+use crate::turns::{Chores, go_on, take_turns};
+
+/// The orders, or the instances that meet a new topology, of one turn.
+const TURN: usize = 256;
 
 /// The simulated network's actor.
 pub struct SimNetwork {
     model: Model,
     ted: Ted,
+    /// Orders that may have been computed on a later topology than the model's.
+    arrived: Chores<Order>,
+    /// The orders before those.
+    due: Chores<Order>,
     alarm: Alarm,
 }
 
 impl SimNetwork {
     /// A network with the routers and links of `ted`, which it follows.
     pub fn new(ted: Ted) -> Self {
-        Self { model: Model::new(ted.current()), ted, alarm: Alarm::default() }
+        let (arrived, due) = Default::default();
+        Self { model: Model::new(ted.current()), ted, arrived, due, alarm: Alarm::default() }
     }
 
-    /// Runs `event` against the latest topology, so that no order is judged by an older one than
-    /// its path was computed on.
-    fn run(&mut self, ctx: &mut Context<Self>, event: impl FnOnce(&mut Model, Instant)) {
-        self.model.set_topology(self.ted.current());
-        event(&mut self.model, Instant::now());
+    /// Every instance meets a new topology before any order does, so that the orders find free
+    /// what a failure has freed.
+    fn take_turn(&mut self, ctx: &mut Context<Self>, cx: &mut task::Context<'_>) {
+        let now = Instant::now();
+        let was_idle = self.is_idle();
+        if was_idle {
+            self.model.set_topology(self.ted.current());
+            self.due = std::mem::take(&mut self.arrived);
+        }
+        self.model.settle(TURN);
+        for _ in 0..TURN {
+            let Some(order) = self.model.is_settled().then(|| self.due.pop()).flatten() else {
+                break;
+            };
+            self.carry_out(now, order);
+        }
+        self.model.on_time(now);
         self.alarm.set(self.model.deadline(), ctx);
+        // A turn that began busy has not looked for news.
+        if !(was_idle && self.is_idle()) {
+            go_on(cx);
+        }
+    }
+
+    fn is_idle(&self) -> bool {
+        self.model.is_settled() && self.due.is_empty()
+    }
+
+    fn carry_out(&mut self, now: Instant, order: Order) {
+        let model = &mut self.model;
+        match order {
+            Order::Establish(setup, owner) => model.establish(now, *setup, owner),
+            // The model has no packets: an instance that is up is all that traffic needs.
+            Order::Steer(..) | Order::Attract(..) => {}
+            Order::Release(tunnel, serial) => model.release(tunnel, serial),
+            Order::ReadTraffic(tunnel, owner) => owner.tell(model.traffic(now, tunnel)),
+            Order::ReadBookings(reply) => drop(reply.send(model.bookings().clone())),
+        }
     }
 }
 
@@ -48,38 +91,30 @@ impl Actor for SimNetwork {
 
     fn started(&mut self, ctx: &mut Context<Self>) {
         self.ted.notify(&ctx.address());
+        take_turns(ctx, Self::take_turn);
     }
 }
 
 impl Handler<Order> for SimNetwork {
     type Result = ();
 
-    fn handle(&mut self, order: Order, ctx: &mut Context<Self>) {
-        self.run(ctx, |model, now| match order {
-            Order::Establish(setup, owner) => model.establish(now, *setup, owner),
-            // The model has no packets: an instance that is up is all that traffic needs.
-            Order::Steer(..) | Order::Attract(..) => {}
-            Order::Release(tunnel, serial) => model.release(tunnel, serial),
-            Order::ReadTraffic(tunnel, owner) => owner.tell(model.traffic(now, tunnel)),
-            Order::ReadBookings(reply) => drop(reply.send(model.bookings().clone())),
-        });
+    fn handle(&mut self, order: Order, _: &mut Context<Self>) {
+        self.arrived.push(order);
     }
 }
 
 impl Handler<TopologyChanged> for SimNetwork {
     type Result = ();
 
-    fn handle(&mut self, _: TopologyChanged, ctx: &mut Context<Self>) {
-        self.run(ctx, |_, _| {});
-    }
+    /// The turn that follows reads it.
+    fn handle(&mut self, _: TopologyChanged, _: &mut Context<Self>) {}
 }
 
 impl Handler<Wake> for SimNetwork {
     type Result = ();
 
-    fn handle(&mut self, _: Wake, ctx: &mut Context<Self>) {
+    fn handle(&mut self, _: Wake, _: &mut Context<Self>) {
         self.alarm.rang();
-        self.run(ctx, Model::on_time);
     }
 }
 
@@ -91,8 +126,8 @@ pub struct SetTraffic(pub Tunnel, pub Bandwidth);
 impl Handler<SetTraffic> for SimNetwork {
     type Result = ();
 
-    fn handle(&mut self, SetTraffic(tunnel, rate): SetTraffic, ctx: &mut Context<Self>) {
-        self.run(ctx, |model, now| model.set_traffic(now, tunnel, rate));
+    fn handle(&mut self, SetTraffic(tunnel, rate): SetTraffic, _: &mut Context<Self>) {
+        self.model.set_traffic(Instant::now(), tunnel, rate);
     }
 }
 

@@ -1,6 +1,7 @@
 //! The life of instances in the simulated network.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Bound;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -23,6 +24,7 @@ type Key = (Tunnel, Serial);
 
 pub(super) struct Model {
     topology: Option<Arc<Topology>>,
+    sweep: Option<Sweep>,
     instances: BTreeMap<Key, Box<Instance>>,
     admission: Admission,
     labels: Labels,
@@ -30,6 +32,13 @@ pub(super) struct Model {
     /// The softly pre-empted instances, by when their time is up.
     evictions: BTreeSet<(Instant, Key)>,
     meters: FxHashMap<Tunnel, Meter>,
+}
+
+/// How far the instances have met a new topology.
+struct Sweep {
+    after: Bound<Key>,
+    /// The links that it has put in graceful shutdown.
+    draining: FxHashSet<LinkId>,
 }
 
 struct Meter {
@@ -63,6 +72,7 @@ impl Model {
     pub(super) fn new(topology: Option<Arc<Topology>>) -> Self {
         Self {
             topology,
+            sweep: None,
             instances: BTreeMap::new(),
             admission: Admission::default(),
             labels: Labels::default(),
@@ -173,11 +183,25 @@ impl Model {
         let is_draining = |link: &&LinkId| {
             new.link(**link).graceful_shutdown && !old.link(**link).graceful_shutdown
         };
-        let draining: FxHashSet<_> = changes.changed.iter().filter(is_draining).copied().collect();
+        let draining = changes.changed.iter().filter(is_draining).copied().collect();
+        self.sweep = Some(Sweep { after: Bound::Unbounded, draining });
+    }
 
-        let (mut lost, mut repaired) = (Vec::new(), Vec::new());
-        for (key, instance) in &mut self.instances {
-            match instance.follow(&new, &mut self.bypasses) {
+    /// Whether every instance has met the topology.
+    pub(super) fn is_settled(&self) -> bool {
+        self.sweep.is_none()
+    }
+
+    /// Has the next `count` instances meet it.
+    pub(super) fn settle(&mut self, count: usize) {
+        let Some((Sweep { after, draining }, topology)) =
+            self.sweep.take().zip(self.topology.clone())
+        else {
+            return;
+        };
+        let (mut lost, mut repaired, mut last) = (Vec::new(), Vec::new(), None);
+        for (key, instance) in self.instances.range_mut((after, Bound::Unbounded)).take(count) {
+            match instance.follow(&topology, &mut self.bypasses) {
                 Err(fault) => lost.push((*key, fault)),
                 Ok(()) if instance.is_repaired() => repaired.push(key.0),
                 Ok(()) => {}
@@ -185,9 +209,11 @@ impl Model {
             if instance.crosses(|link| draining.contains(&link)) {
                 instance.tell(Signal::GracefulShutdown(key.1));
             }
+            last = Some(*key);
         }
         lost.into_iter().for_each(|(key, fault)| self.fail(key, fault));
         repaired.into_iter().for_each(|tunnel| self.rebook(tunnel));
+        self.sweep = last.map(|key| Sweep { after: Bound::Excluded(key), draining });
     }
 
     pub(super) fn deadline(&self) -> Option<Instant> {

@@ -37,7 +37,7 @@ use super::messages::ToPce;
 use crate::alarm::{Alarm, Wake};
 use crate::metrics::Share;
 use crate::session::{Connector, Ending, Mail, Redial, Role, Speaker, Stop};
-use crate::turns::take_turns;
+use crate::turns::{go_on, take_turns};
 
 /// The actions of one turn: more than one read from each PCE calls for.
 const TURN: usize = 128;
@@ -104,7 +104,7 @@ impl Delegation {
         self.paths_in_fallback.set(if machine.fallback { machine.census.pce_computed } else { 0 });
         self.alarm.set(machine.deadline(), ctx);
         if !(machine.actions.is_empty() && machine.pces.links().all(|link| link.is_drained())) {
-            cx.waker().wake_by_ref();
+            go_on(cx);
         }
     }
 

@@ -25,7 +25,7 @@ use super::memory::SavedLsps;
 use super::messages::{Ticket, ToPce};
 use super::{LspSpec, Refusal};
 use crate::ted::{Ted, TopologyChanged};
-use crate::turns::take_turns;
+use crate::turns::{go_on, take_turns};
 
 /// The actions of one turn. All the messages that they lead to fit in the other actors' turns.
 const TURN: usize = 32;
@@ -95,7 +95,7 @@ impl LspManager {
             let Some(action) = self.machine.actions.pop() else { return };
             self.carry_out(action);
         }
-        cx.waker().wake_by_ref();
+        go_on(cx);
     }
 
     fn carry_out(&mut self, action: Action) {

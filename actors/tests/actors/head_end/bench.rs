@@ -62,7 +62,7 @@ pub(crate) struct Bench {
     pub(crate) network: Addr<SimNetwork>,
     pub(crate) config: Arc<Config>,
     metrics: Metrics,
-    ted: Ted,
+    pub(crate) ted: Ted,
     tap: Rc<RefCell<Tapped>>,
     calls: HashMap<IpAddr, UnboundedReceiver<Connection>>,
 }
@@ -100,7 +100,7 @@ impl Handler<Order> for Tap {
     }
 }
 
-fn in_full(lines: &str) -> Arc<Config> {
+pub(crate) fn in_full(lines: &str) -> Arc<Config> {
     let lines = ROUTER.lines().chain(lines.lines()).filter(|line| !line.trim().is_empty());
     parse(&lines.map(|line| format!("/configure router {line}\n")).collect::<String>())
 }

@@ -13,4 +13,5 @@ mod restart;
 pub(crate) mod script;
 mod secondary;
 mod sr_te;
+mod storms;
 mod updates;

@@ -228,3 +228,15 @@ fn a_name_keeps_any_characters() {
     let names: Vec<_> = config.mpls.unwrap().paths.into_keys().collect();
     assert_eq!(names, ["<img src=x onerror=alert(1)>", "Zürich", "a\"b\\c\\d\x1b#"].map(name));
 }
+
+#[test]
+fn a_late_line_changes_one_of_many_alike_lsps_and_no_other() {
+    let lsps = (0..200).map(|n| format!("/configure router mpls lsp x{n} retry-timer 40\n"));
+    let late = "/configure router mpls lsp x7 retry-timer 50\n";
+    let system = "/configure router interface system address 192.0.2.1/32\n";
+    let text = String::from_iter(lsps) + late + system;
+    let lsps = load(&text).mpls.unwrap().lsps;
+    let mut changed = lsps.iter().filter(|(_, lsp)| lsp.settings.retry_timer.as_secs() != 40);
+    assert_eq!(changed.next().map(|(name, _)| name.to_string()).as_deref(), Some("x7"));
+    assert_eq!(changed.next(), None);
+}

@@ -97,6 +97,10 @@ impl Layout for Hop {
         Self::Unknown(subobject)
     }
 
+    fn is_segment(first: u8) -> bool {
+        first & !LOOSE == SEGMENT
+    }
+
     fn into_segment(self) -> Option<Segment> {
         if let Self::Segment(segment) = self { Some(segment) } else { None }
     }

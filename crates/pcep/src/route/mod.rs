@@ -53,6 +53,7 @@ trait Layout: Sized {
     /// From a subobject's first byte, and what follows its length.
     fn parse(first: u8, body: &[u8]) -> Result<Self, Fault>;
     fn unknown(subobject: Subobject) -> Self;
+    fn is_segment(first: u8) -> bool;
     fn into_segment(self) -> Option<Segment>;
     fn write(&self, w: &mut Writer<'_>);
 }
@@ -67,7 +68,8 @@ impl<H: Step> Route<H> {
 
     /// The hops that are segments.
     pub fn segments(&self) -> impl Iterator<Item = Segment> {
-        self.iter().filter_map(H::into_segment)
+        let segments = self.subobjects().filter(|(first, _)| H::is_segment(*first));
+        segments.filter_map(|(first, body)| H::parse(first, body).ok()?.into_segment())
     }
 
     /// How many hops it has.
@@ -109,7 +111,7 @@ impl<H: Step> Route<H> {
     fn check_mix(&self, mixed: Fault) -> Result<(), Fault> {
         let mut sorts = self.segments().map(|it| it.sid.as_ref().map(std::mem::discriminant));
         let Some(first) = sorts.next() else { return Ok(()) };
-        if self.segments().count() < self.len() {
+        if !self.subobjects().all(|(first, _)| H::is_segment(first)) {
             return Err(mixed);
         }
         if sorts.all(|other| other == first) { Ok(()) } else { Err(Fault::MixedSids) }

@@ -150,6 +150,10 @@ impl Layout for RecordedHop {
         Self::Unknown(subobject)
     }
 
+    fn is_segment(first: u8) -> bool {
+        first == SEGMENT
+    }
+
     fn into_segment(self) -> Option<Segment> {
         if let Self::Segment(segment) = self { Some(segment) } else { None }
     }

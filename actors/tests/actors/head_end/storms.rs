@@ -1,0 +1,134 @@
+//! Events that concern more LSPs than one turn takes.
+
+use actors::session::Role;
+use pcep::Message;
+use units::Bandwidth;
+
+use super::bench::{A, B, Bench, CONTROLLED, LOCAL, SECOND_PCE, in_full, lsp};
+use super::script::{Script, bottom, labels};
+use crate::support::{ip, pass, run, settle};
+
+const MANY: usize = 1200;
+const LAST: &str = "x1199";
+
+fn many(kind: &str, settings: &[&str]) -> String {
+    (0..MANY).map(|n| lsp(&format!("x{n:04} {kind}"), settings)).collect()
+}
+
+fn established(bench: &Bench) -> usize {
+    bench.orders().into_iter().filter(|order| *order == "establish").count()
+}
+
+#[test]
+fn an_lsp_that_is_asked_for_does_not_wait_for_the_others_to_start() {
+    run(async {
+        let bench = Bench::start("").await;
+        bench.head_end.configure(in_full(&many("sr-te", &[LOCAL]))).await.unwrap();
+        assert_eq!(bench.head_end.lsp_names().await.len(), MANY);
+        assert_eq!(bench.lsp(LAST).await.paths.len(), 1);
+        let started = bench.metric("pcepd_paths", &[]);
+        assert!(started < MANY as f64 / 2.0, "{started}");
+        settle().await;
+        assert_eq!(established(&bench), MANY);
+    });
+}
+
+#[test]
+fn an_lsp_that_is_asked_for_has_the_latest_configuration() {
+    run(async {
+        let bench = Bench::start(&many("sr-te", &[LOCAL])).await;
+        let slower = in_full(&many("sr-te", &[LOCAL, "retry-timer 60"]));
+        bench.head_end.configure(slower).await.unwrap();
+        assert_eq!(bench.lsp(LAST).await.spec.retry_timer.as_secs(), 60);
+
+        bench.head_end.configure(in_full("")).await.unwrap();
+        assert!(bench.head_end.lsp(&LAST.into()).await.is_err());
+        settle().await;
+        assert_eq!(bench.inventory().await.instances, 0);
+    });
+}
+
+#[test]
+fn lsps_that_are_replaced_before_they_started_leave_nothing_behind() {
+    run(async {
+        let bench = Bench::start("").await;
+        for kind in ["sr-te", "", "sr-te"] {
+            bench.head_end.configure(in_full(&many(kind, &[LOCAL]))).await.unwrap();
+        }
+        assert_eq!(bench.lsp(LAST).await.spec.identity.setup_type, units::SetupType::SrTe);
+        settle().await;
+        let inventory = bench.inventory().await;
+        assert_eq!((inventory.instances, inventory.labels), (MANY, 0));
+        assert_eq!(bench.metric("pcepd_paths", &[]), MANY as f64);
+    });
+}
+
+#[test]
+fn a_long_synchronisation_is_shown_as_in_progress_and_is_whole_and_in_order() {
+    run(async {
+        let mut bench = Bench::start(&many("sr-te", &[LOCAL])).await;
+        let mut peer = bench.accept(A).await;
+        peer.open(Role::Pce.capabilities()).await;
+        let mut seen = Vec::new();
+        while seen.last() != Some(&true) {
+            let pce = bench.head_end.status().await.unwrap().peers.remove(0);
+            seen.extend(pce.session.map(|_| pce.synchronised));
+        }
+        assert!(!seen[0]);
+
+        let reports = (1..=MANY).map(|id| format!("report {id} active S"));
+        let expected: Vec<_> = reports.chain(["end of sync".into()]).collect();
+        assert_eq!(Script::new(peer).hear().await, expected);
+        assert_eq!(bench.metric("pcepd_session_synchronised", &[("peer", A)]), 1.0);
+    });
+}
+
+#[test]
+fn an_update_that_comes_during_a_redelegation_is_answered_after_its_delegation() {
+    run(async {
+        let lines = [SECOND_PCE, "pcep pcc redelegation-timer 5\n", &many("sr-te", &[CONTROLLED])];
+        let (mut bench, mut first) = Bench::with_pce(&lines.concat()).await;
+        for path in 1..=MANY as u32 {
+            first.reply(path, labels(&[16224])).await;
+        }
+        let mut second = bench.pce(B).await;
+        second.read_synchronisation().await;
+        drop(first);
+
+        assert!(matches!(second.peer.next().await, Some(Message::Report(_))));
+        second.update(7, MANY as u32, labels(&[16184, 16224])).await;
+        let heard = second.hear().await;
+        assert_eq!(heard.len(), MANY);
+        assert_eq!(heard[MANY - 2..], ["report 1200 active D", "report 1200 active D srp 7"]);
+        assert_eq!(bench.primary(LAST).await.delegated_to, Some(ip(B)));
+    });
+}
+
+#[test]
+fn an_order_that_follows_a_failure_finds_the_bandwidth_of_every_path_that_it_took_down() {
+    run(async {
+        let mut bench = Bench::start("").await;
+        let capacity = Bandwidth::from_mbps(MANY as u64);
+        for (a, b) in [("Reno", "R199"), ("R199", "R185"), ("R185", "R223"), ("R223", "Atlanta")] {
+            bench.edit_link(a, b, |it, link| it.set_capacity(link, capacity)).await;
+        }
+        let to_r199 = "to 192.168.48.199; primary any bandwidth 1200";
+        let small = many("", &[CONTROLLED, "primary any bandwidth 1"]);
+        bench.reload(&(small + &lsp("y", &[CONTROLLED, to_r199]))).await;
+        let mut pce = bench.pce(A).await;
+        pce.read_synchronisation().await;
+        for path in 1..=MANY as u32 {
+            pce.reply(path, bottom()).await;
+        }
+        assert_eq!(bench.reserved("Reno", "R199").await, MANY as f64);
+
+        bench.hold_network();
+        pce.reply(MANY as u32 + 1, bottom().iter().take(1).collect()).await;
+        let fail = |topology: &mut te::Topology, link| topology.set_up(link, false);
+        bench.ted.edit_links(&"R185".into(), &"R223".into(), fail).unwrap();
+        bench.release_network().await;
+        assert_eq!(bench.routes("y").await, ["R199*"]);
+        pass(1).await;
+        assert_eq!(bench.inventory().await.instances, 1);
+    });
+}
