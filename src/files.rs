@@ -1,8 +1,9 @@
 //! Reads the configuration and the topology, and says in which file and where a fault is.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::net::IpAddr;
 use std::path::{Path, PathBuf};
 
@@ -55,13 +56,22 @@ pub(crate) fn printable(path: &Path) -> Name {
 
 /// The text of a file, in whatever encoding it was saved.
 pub(crate) fn read_text(path: &Path, warnings: &mut Vec<String>) -> Result<String> {
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(config::LARGEST_FILE as u64 + 1).read_to_end(&mut bytes))
-        .with_context(|| format!("cannot read {}", printable(path)))?;
+    let bytes = read_bytes(path).with_context(|| format!("cannot read {}", printable(path)))?;
     let decoded = config::decode(&bytes).map_err(|error| anyhow!(located(path, error)))?;
     warnings.extend(decoded.warning.map(|warning| located(path, warning)));
-    Ok(decoded.text.into_owned())
+    Ok(match decoded.text {
+        // Most files are their own text, and a large one is not worth a copy.
+        Cow::Borrowed(text) if text.len() == bytes.len() => String::from_utf8(bytes)?,
+        text => text.into_owned(),
+    })
+}
+
+/// At most one byte more than a file may have.
+fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
+    let (file, most) = (File::open(path)?, config::LARGEST_FILE as u64 + 1);
+    let mut bytes = Vec::with_capacity(file.metadata()?.len().min(most) as usize);
+    file.take(most).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 fn read_config(path: &Path, warnings: &mut Vec<String>) -> Result<Config> {
