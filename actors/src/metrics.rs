@@ -51,7 +51,7 @@ impl Metrics {
     }
 
     /// A histogram of seconds, which exists empty from now on.
-    pub fn histogram(&self, name: &'static str, help: &'static str) -> Histogram {
+    pub(crate) fn histogram(&self, name: &'static str, help: &'static str) -> Histogram {
         self.recorder.describe_histogram(name.into(), None, help.into());
         self.recorder.register_histogram(&self.key(name), &ORIGIN)
     }

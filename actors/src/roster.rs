@@ -117,7 +117,8 @@ impl Roster {
 
 impl Entry {
     fn encode(&self, name: &Name) -> Vec<u8> {
-        let mut config = Config { admin_groups: self.groups.clone(), ..Config::default() };
+        let mut config = Config::default();
+        config.admin_groups = self.groups.clone();
         config.pce.get_or_insert_default().initiated.insert(name.clone(), self.lsp.clone());
         format!("{}\n{config}", if self.deleted { DELETED } else { WANTED }).into_bytes()
     }
@@ -145,7 +146,8 @@ mod tests {
     }
 
     fn wanted(roster: &Roster) -> Roster {
-        let mut config = Config { pce: Some(config::Pce::default()), ..Config::default() };
+        let mut config = Config::default();
+        config.pce = Some(config::Pce::default());
         roster.fill(&mut config);
         Roster::of(&config)
     }

@@ -41,7 +41,7 @@ impl Console {
         let (name, rest) = line::split_aim(line);
         let Ok(aim) = self.aim_of(name) else { return Completion::default() };
         let config = aim.as_ref().unwrap_or(self.service.main_router()).config();
-        let config::Completion { start, candidates } = self.shell.complete(rest, &config);
+        let config::Completion { start, candidates, .. } = self.shell.complete(rest, &config);
         Completion { start: start + line.len() - rest.len(), candidates }
     }
 

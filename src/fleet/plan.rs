@@ -56,9 +56,11 @@ impl Plan {
         }
         let mpls = base.mpls.get_or_insert_default();
         mpls.shutdown = false;
-        mpls.paths
-            .entry(PATH.into())
-            .or_insert(Arc::new(Path { shutdown: false, ..Path::default() }));
+        mpls.paths.entry(PATH.into()).or_insert_with(|| {
+            let mut path = Path::default();
+            path.shutdown = false;
+            path.into()
+        });
         base.pce = None;
 
         let mut random = Rng::with_seed(options.seed);
@@ -106,13 +108,10 @@ impl Plan {
 }
 
 fn lsp(to: IpAddr, controlled: bool, rsvp: bool) -> Arc<Lsp> {
-    let mut lsp = Lsp {
-        kind: if rsvp { LspKind::RsvpTe } else { LspKind::SrTe },
-        shutdown: false,
-        to: Some(to),
-        primary: Some(LspPath { name: PATH.into(), ..LspPath::default() }),
-        ..Lsp::default()
-    };
+    let mut lsp = Lsp::default();
+    lsp.kind = if rsvp { LspKind::RsvpTe } else { LspKind::SrTe };
+    (lsp.shutdown, lsp.to) = (false, Some(to));
+    lsp.primary.insert(LspPath::default()).name = PATH.into();
     let settings = Arc::make_mut(&mut lsp.settings);
     (settings.path_computation, settings.pce_report) = (PathComputation::Pce, PceReport::Enable);
     settings.pce_control = controlled;

@@ -68,7 +68,8 @@ pub(crate) fn network() -> Result<Topology> {
 /// Lets the preferred PCE connect first. Otherwise the other may win the race, and keep the LSPs
 /// for the lab's first seconds.
 async fn start_head_end(router: &Router, config: Config) -> Result<()> {
-    let mut opening = Config { mpls: None, ..config.clone() };
+    let mut opening = config.clone();
+    opening.mpls = None;
     if let Some(pcc) = &mut opening.pcc {
         pcc.peers.retain(|address, _| *address == PCES[0].address);
     }

@@ -207,7 +207,9 @@ impl LspDetail {
 }
 
 impl From<config::FastReroute> for FastReroute {
-    fn from(config::FastReroute { method, node_protect, hop_limit }: config::FastReroute) -> Self {
+    fn from(
+        config::FastReroute { method, node_protect, hop_limit, .. }: config::FastReroute,
+    ) -> Self {
         let method = if method == FrrMethod::Facility { "facility" } else { "one-to-one" };
         Self { method, node_protect, hop_limit }
     }

@@ -77,7 +77,7 @@ impl Failure {
     }
 
     /// Whether the path is meant to be down.
-    pub fn is_deliberate(&self) -> bool {
+    pub(crate) fn is_deliberate(&self) -> bool {
         matches!(self, Self::AdminDown | Self::NotNeeded)
     }
 

@@ -52,10 +52,9 @@ impl Policy {
         }
         entries.sort_by_key(|(prefix, _)| prefix.length);
         let nearest = || entries.iter().rev().map(|(_, credentials)| credentials);
-        let credentials = Credentials {
-            tls_name: nearest().find_map(|it| it.tls_name.clone()),
-            md5_key_file: nearest().find_map(|it| it.md5_key_file.clone()),
-        };
+        let mut credentials = Credentials::default();
+        credentials.tls_name = nearest().find_map(|it| it.tls_name.clone());
+        credentials.md5_key_file = nearest().find_map(|it| it.md5_key_file.clone());
         let tls_required = self.tls_required || credentials.tls_name.is_some();
         Some(Demands { credentials, tls_required })
     }

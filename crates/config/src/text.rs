@@ -9,6 +9,7 @@ pub const LARGEST_FILE: usize = 256 << 20;
 
 /// The text of a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Decoded<'a> {
     /// Without a byte-order mark, and with `\n` at the end of its lines.
     pub text: Cow<'a, str>,

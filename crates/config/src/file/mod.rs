@@ -17,6 +17,7 @@ use reader::Reader;
 
 /// An error or a warning. Whatever it quotes from the file is safe to print.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Diagnostic {
     /// The line, from 1.
     pub line: usize,
@@ -32,6 +33,7 @@ impl fmt::Display for Diagnostic {
 
 /// A file that was understood.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Parsed {
     /// What it configures.
     pub config: Config,
@@ -42,6 +44,7 @@ pub struct Parsed {
 /// A file with errors. It displays as one line for each.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{}", errors.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n"))]
+#[non_exhaustive]
 pub struct Rejected {
     /// At least one, in the order of the lines.
     pub errors: Vec<Diagnostic>,

@@ -8,6 +8,7 @@ use units::Name;
 
 /// How PCEs agree on which of them is active.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Election {
     /// The URLs of etcd's members. With none, there is no election.
     pub etcd: BTreeSet<Name>,

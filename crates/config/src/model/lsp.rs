@@ -11,6 +11,7 @@ use super::{Multipliers, Prefix};
 
 /// A configured LSP.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Lsp {
     /// How it is set up, and what for.
     pub kind: LspKind,
@@ -51,6 +52,7 @@ impl Lsp {
 
 /// How an LSP is set up, and what for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum LspKind {
     /// Signalled with RSVP-TE.
     #[default]
@@ -73,6 +75,7 @@ impl LspKind {
 
 /// What both an LSP and a template can set.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct LspSettings {
     /// The source address, if not the system address.
     pub from: Option<IpAddr>,
@@ -185,6 +188,7 @@ pub enum PceReport {
 
 /// Which of the PCC's two lists an association's name is from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum AssociationKind {
     /// [`super::Pcc::diversity_associations`].
     Diversity,
@@ -194,6 +198,7 @@ pub enum AssociationKind {
 
 /// The depth of an SR-TE label stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct MaxSrLabels {
     /// The most labels of the path: 1 to 11.
     pub labels: u8,
@@ -219,6 +224,7 @@ pub enum ReservationStyle {
 
 /// Local protection (RFC 4090).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct FastReroute {
     /// How the backup is made.
     pub method: FrrMethod,
@@ -246,6 +252,7 @@ pub enum FrrMethod {
 
 /// Bandwidth that follows the traffic.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct AutoBandwidth {
     /// The least rise that a regular adjustment follows.
     pub adjust_up: Threshold,
@@ -282,6 +289,7 @@ impl Default for AutoBandwidth {
 
 /// A difference between traffic and reservation. It is reached when both parts are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Threshold {
     /// As a percentage of the reservation.
     pub percent: u8,
@@ -297,6 +305,7 @@ impl Default for Threshold {
 
 /// A run of samples that causes an early adjustment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct SampleLimit {
     /// How many in a row: 1 to 10.
     pub samples: u8,
@@ -312,6 +321,7 @@ impl Default for SampleLimit {
 
 /// The primary or a secondary of an LSP. `None` inherits the LSP's value.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct LspPath {
     /// The name of its hops in [`super::Mpls::paths`].
     pub name: Name,

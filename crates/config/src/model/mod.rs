@@ -25,6 +25,7 @@ pub use te_database::*;
 
 /// All that a router is told. A clone shares its paths, LSPs and templates with the original.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Config {
     /// The IPv4 address of the interface `system`.
     pub system_address: Option<Ipv4Addr>,

@@ -11,6 +11,7 @@ use super::{AutoBandwidth, Lsp, LspKind, LspPath, LspSettings, PceReport};
 
 /// The MPLS instance.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Mpls {
     /// Whether it is administratively down, and every LSP with it.
     pub shutdown: bool,
@@ -95,6 +96,7 @@ impl Mpls {
 
 /// The intervals of auto-bandwidth, in units of five minutes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Multipliers {
     /// Between two samples of the traffic.
     pub sample: u16,
@@ -124,6 +126,7 @@ impl Default for Multipliers {
 
 /// Which kinds of LSP a PCE may create.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct PceInitiated {
     /// Present if `sr-te` is configured.
     pub sr_te: Option<PceInitiatedSrTe>,
@@ -131,6 +134,7 @@ pub struct PceInitiated {
 
 /// SR-TE LSPs that a PCE creates.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct PceInitiatedSrTe {
     /// Whether they are administratively down.
     pub shutdown: bool,
@@ -144,6 +148,7 @@ impl Default for PceInitiatedSrTe {
 
 /// A list of hops, perhaps empty, that LSPs refer to by name.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Path {
     /// Whether it is administratively down, and every LSP path that uses it.
     pub shutdown: bool,
@@ -174,6 +179,7 @@ impl Default for Hop {
 
 /// The settings of LSPs that are not configured one by one.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct LspTemplate {
     /// What makes LSPs from it.
     pub kind: TemplateKind,
@@ -249,6 +255,7 @@ impl TemplateKind {
 
 /// How a PCE picks a template.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum TemplateId {
     /// By naming no other.
     Default,

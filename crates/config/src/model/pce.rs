@@ -11,6 +11,7 @@ use super::{Election, Prefix};
 
 /// The PCEP server.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Pce {
     /// Its state, addresses and session timers.
     pub speaker: Speaker,
@@ -62,6 +63,7 @@ impl Default for Pce {
 
 /// Constraints that an LSP names by a path profile ID or a policy association ID.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Profile {
     /// What to minimise, in place of what the head-end asks for.
     pub objective: Option<MetricKind>,
@@ -107,6 +109,7 @@ pub enum Bidirectional {
 
 /// An LSP that the PCE creates on a head-end (RFC 8281).
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct InitiatedLsp {
     /// While this is set, the LSP is not on its head-end.
     pub shutdown: bool,
@@ -149,6 +152,7 @@ impl Default for InitiatedLsp {
 
 /// How much a PCE takes on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Limits {
     /// Sessions that are up.
     pub sessions: u32,

@@ -11,6 +11,7 @@ pub(super) const PORT: u16 = 4189;
 
 /// What a PCC and a PCE have in common.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Speaker {
     /// Whether it is administratively down.
     pub shutdown: bool,
@@ -41,6 +42,7 @@ impl Default for Speaker {
 
 /// The PCEP client.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Pcc {
     /// Its state, addresses and session timers.
     pub speaker: Speaker,
@@ -93,6 +95,7 @@ pub enum StateTimerAction {
 
 /// A PCE, as its client knows it.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Peer {
     /// Whether it is administratively down.
     pub shutdown: bool,
@@ -123,6 +126,7 @@ impl Default for Peer {
 
 /// Which networks a PCE is sought on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum RoutePreference {
     /// Out of band, and then in band.
     #[default]
@@ -135,6 +139,7 @@ pub enum RoutePreference {
 
 /// A head-end's place on the management network.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Management {
     /// Its IPv4 address there.
     pub address: Option<Ipv4Addr>,
@@ -157,6 +162,7 @@ impl Management {
 
 /// A speaker's use of TLS (RFC 8253).
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Tls {
     /// A PCC's `client-tls-profile`, or a PCE's `server-tls-profile`.
     pub profile: Option<Name>,
@@ -172,6 +178,7 @@ impl Default for Tls {
 
 /// How a peer proves who it is.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Credentials {
     /// The name that its certificate must have. With none, that is its address.
     pub tls_name: Option<Name>,
@@ -181,6 +188,7 @@ pub struct Credentials {
 
 /// What identifies an association group (RFC 8697). One that an LSP has joined has an ID.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Association {
     /// The association ID.
     pub id: Option<u16>,
@@ -190,6 +198,7 @@ pub struct Association {
 
 /// A group of LSPs whose paths are kept apart (RFC 8800).
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct DiversityAssociation {
     /// Its ID and source.
     pub association: Association,
@@ -203,6 +212,7 @@ pub struct DiversityAssociation {
 
 /// Replacements for the wire format's own choice of code points that IANA has not assigned.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct CodePoints {
     /// The class of the PATH-PROFILE object.
     pub path_profile_class: Option<u8>,

@@ -8,6 +8,7 @@ use units::Name;
 
 /// Route policies and the prefix lists that they match.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct PolicyOptions {
     /// The prefix lists.
     pub prefix_lists: BTreeMap<Name, PrefixList>,
@@ -40,6 +41,7 @@ impl PolicyOptions {
 
 /// A set of routes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct PrefixList {
     /// Each prefix, with the lengths of the routes within it that match.
     pub prefixes: BTreeMap<Prefix, PrefixLengths>,
@@ -99,6 +101,7 @@ impl fmt::Display for Prefix {
 
 /// Which routes within a prefix match, besides the prefix itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct PrefixLengths {
     /// All of them.
     pub longer: bool,
@@ -108,6 +111,7 @@ pub struct PrefixLengths {
 
 /// A route policy.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct PolicyStatement {
     /// Its entries, tried in the order of their numbers.
     pub entries: BTreeMap<u32, PolicyEntry>,
@@ -117,6 +121,7 @@ pub struct PolicyStatement {
 
 /// One rule of a policy.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct PolicyEntry {
     /// A route matches if it is in one of these, or if there are none.
     pub prefix_lists: BTreeSet<Name>,
@@ -126,6 +131,7 @@ pub struct PolicyEntry {
 
 /// What a policy does with a route.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum PolicyAction {
     /// Accepts it.
     Accept,

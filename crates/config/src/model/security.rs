@@ -8,6 +8,7 @@ use crate::syntax::Quoted;
 
 /// The authorities, certificates and TLS profiles.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Security {
     /// The certificate authorities.
     pub ca_profiles: BTreeMap<Name, CaProfile>,
@@ -23,6 +24,7 @@ pub struct Security {
 
 /// A certificate authority.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct CaProfile {
     /// Whether it is administratively down.
     pub shutdown: bool,
@@ -40,6 +42,7 @@ impl Default for CaProfile {
 
 /// Certificates of our own.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct CertProfile {
     /// Whether it is administratively down.
     pub shutdown: bool,
@@ -55,6 +58,7 @@ impl Default for CertProfile {
 
 /// A certificate and its private key.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct CertEntry {
     /// The file of the certificate, and of any chain after it.
     pub cert: Option<Name>,
@@ -64,6 +68,7 @@ pub struct CertEntry {
 
 /// Who we are in a TLS handshake, and whom we trust.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct TlsProfile {
     /// Whether it is administratively down.
     pub shutdown: bool,

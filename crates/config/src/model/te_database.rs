@@ -10,6 +10,7 @@ const BGP_PORT: u16 = 179;
 
 /// Where the topology is learned from.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct TeDatabase {
     /// The BGP-LS speakers to listen to.
     pub bgp_ls: BTreeMap<IpAddr, BgpNeighbor>,
@@ -19,6 +20,7 @@ pub struct TeDatabase {
 
 /// A BGP speaker that has link-state routes.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct BgpNeighbor {
     /// The TCP port to connect to.
     pub port: u16,
@@ -47,6 +49,7 @@ pub enum Igp {
 
 /// One of FRR's daemons.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct FrrDaemon {
     /// The path of its vty socket, if that is not the usual one.
     pub socket: Option<Name>,

@@ -10,6 +10,7 @@ const MOST_NAMES: usize = 200;
 
 /// The ways to go on with a line.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Completion {
     /// The byte of the line from which a candidate replaces it.
     pub start: usize,

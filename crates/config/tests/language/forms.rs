@@ -41,7 +41,8 @@ fn a_classic_file_gives_its_values_and_the_defaults() {
     let config = load(RENO);
     let (pcc, mpls) = (config.pcc.as_ref().unwrap(), config.mpls.as_ref().unwrap());
     assert_eq!(config.system_address, "192.168.48.194".parse().ok());
-    let peer = Peer { shutdown: false, preference: 100, ..Peer::default() };
+    let mut peer = Peer::default();
+    (peer.shutdown, peer.preference) = (false, 100);
     assert_eq!(pcc.peers.values().collect::<Vec<_>>(), [&peer]);
     assert_eq!((pcc.speaker.keepalive.as_secs(), pcc.redelegation_timer.as_secs()), (30, 90));
 

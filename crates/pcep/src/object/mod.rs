@@ -123,7 +123,7 @@ impl<'a> Object<'a> {
     }
 
     /// A copy that outlives the read buffer.
-    pub fn detached(&self) -> Object<'static> {
+    pub(crate) fn detached(&self) -> Object<'static> {
         let Self { class, object_type, process, ignored, .. } = *self;
         Object { class, object_type, process, ignored, bytes: self.bytes.to_vec().into() }
     }

@@ -54,7 +54,7 @@ impl fmt::Display for FileError {
 
 impl Topology {
     /// The largest file that [`from_json`](Self::from_json) takes.
-    pub const MAX_FILE_BYTES: usize = 128 << 20;
+    pub(crate) const MAX_FILE_BYTES: usize = 128 << 20;
 
     /// Reads a topology file.
     pub fn from_json(text: &str) -> Result<Self, FileError> {

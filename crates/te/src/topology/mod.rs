@@ -138,7 +138,7 @@ impl Topology {
     }
 
     /// The link that this label selects at a node.
-    pub fn link_by_adj_sid(&self, from: NodeId, sid: Label) -> Option<LinkId> {
+    pub(crate) fn link_by_adj_sid(&self, from: NodeId, sid: Label) -> Option<LinkId> {
         self.index.adj_sids.get(&(from, sid)).copied()
     }
 

@@ -199,11 +199,9 @@ impl Bench {
     pub(super) fn on(topology: Option<Topology>, tables: Tables) -> Self {
         let (now, ted) = (Instant::now(), Ted::new(topology));
         let mut dataplane = Dataplane::new(now, tables, ted.clone(), &Metrics::default()).unwrap();
-        let config = Config {
-            system_address: "192.168.48.199".parse().ok(),
-            mpls: Some(Mpls { shutdown: false, ..Mpls::default() }),
-            ..Config::default()
-        };
+        let mut config = Config::default();
+        config.system_address = "192.168.48.199".parse().ok();
+        config.mpls.insert(Mpls::default()).shutdown = false;
         dataplane.configure(now, &config);
         Self { dataplane, ted, now, owner: Owner::default().start() }
     }
