@@ -4,6 +4,7 @@
 import argparse
 import ctypes
 import multiprocessing
+import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -21,6 +22,7 @@ from watch import Watch, watching
 FEW, SOME, MANY = 1_000, 6_500, 65_000
 # FRR stops answering when it is sent 1,000 updates at once.
 FRR_BURST = 250
+RUNS = 5
 # By then a head-end has done all that a new session calls for.
 SETTLING_SECONDS = 3
 
@@ -39,6 +41,10 @@ def costs(
         return [full.seconds, (full.memory - empty) / (lsps - 1), full.cpu_per_update(burst)]
 
 
+def medians(runs: list[list[float]]) -> list[float]:
+    return [statistics.median(figures) for figures in zip(*runs, strict=True)]
+
+
 def spell(seconds: float, memory: float, update: float) -> str:
     return f"{seconds:6.2f} s  {memory / 1000:5.2f} KB  {update * 1e6:6.1f} us"
 
@@ -55,13 +61,14 @@ def against_frr(host: Host, _: Path) -> None:
 
 
 def growth(host: Host, _: Path) -> None:
-    """The same three, as one head-end grows"""
+    """The same three as one head-end grows, each the median of five runs"""
     for kind, sr in ("SR-TE", True), ("RSVP-TE", False):
 
         def start(lsps: int, sr: bool = sr) -> Callable[[], Process]:
             return ours(host, lsps, sr=sr)
 
-        some, many = (costs(start, lsps, burst=lsps, sr=sr) for lsps in (SOME, MANY))
+        runs = [[costs(start, n, burst=n, sr=sr) for n in (SOME, MANY)] for _ in range(RUNS)]
+        some, many = (medians([sizes[size] for sizes in runs]) for size in range(2))
         row(f"{SOME:,} {kind} LSPs", spell(*some))
         row(f"{MANY:,} {kind} LSPs", spell(*many))
         ratios = [many[0] / some[0] * SOME / MANY, many[1] / some[1], many[2] / some[2]]
