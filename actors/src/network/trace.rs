@@ -1,14 +1,35 @@
 //! Where an instance's hops lead in a topology, or why they lead nowhere.
 
-use pcep::{RecordedHop, Rro};
+use std::net::IpAddr;
+
+use pcep::{Ero, RecordedHop, Rro};
 use te::{HopError, HopFault, HopName, LinkId, NodeId, Segment, SegmentRef, Topology};
 use units::SetupType;
 
-use super::{Fault, FaultKind, Setup};
+use super::{Fault, FaultKind, Setup, Tunnel};
 use crate::explicit;
 
+/// The part of a [`Setup`] that says where it goes.
+pub(super) struct Course {
+    pub(super) tunnel: Tunnel,
+    to: IpAddr,
+    pub(super) setup_type: SetupType,
+    pub(super) ero: Ero,
+}
+
 impl Setup {
+    pub(super) fn course(&self) -> Course {
+        let Self { tunnel, to, setup_type, .. } = *self;
+        Course { tunnel, to, setup_type, ero: self.ero.clone() }
+    }
+
     pub(super) fn fault(&self, kind: FaultKind, detail: String) -> Fault {
+        self.course().fault(kind, detail)
+    }
+}
+
+impl Course {
+    fn fault(&self, kind: FaultKind, detail: String) -> Fault {
         Fault { kind, node: Some(self.tunnel.head_end), detail }
     }
 
@@ -72,6 +93,9 @@ impl Setup {
 
     /// The segments of an SR-TE instance, each with the label that it resolves to.
     pub(super) fn segments(&self, topology: &Topology) -> Result<Rro, Fault> {
+        if let Some(labels) = self.ero.as_recorded_labels() {
+            return Ok(labels);
+        }
         let node = |node| Some(Segment::Node { node, label: topology.node(node).sid? });
         let resolve = |hop: &pcep::Hop| {
             let segment = match explicit::segment_of(hop)? {

@@ -19,7 +19,10 @@ pub(super) fn resolve(
     wiring: &Wiring,
 ) -> Result<(NextHop, Route), Fault> {
     let route = match topology {
-        Some(topology) => Route::over(topology, setup.links(topology)?, setup.segments(topology)?),
+        Some(topology) => {
+            let course = setup.course();
+            Route::over(topology, course.links(topology)?, course.segments(topology)?)
+        }
         None => {
             Route { rro: setup.ero.segments().map(RecordedHop::from).collect(), ..Route::default() }
         }

@@ -7,16 +7,21 @@ use config::ReservationStyle;
 use pcep::{Hop, Nai, Protection, RecordedHop, Rro, Segment};
 use te::{LinkId, Topology};
 use tokio::time::Instant;
-use units::{Label, SetupType};
+use units::{Bandwidth, Label, Priorities, SetupType};
 
 use super::admission::Claim;
 use super::bypass::Bypasses;
 use super::labels::Labels;
 use crate::explicit;
-use crate::network::{Fault, FaultKind, Owner, Route, Setup, Signal};
+use crate::network::trace::Course;
+use crate::network::{Fault, FaultKind, Options, Owner, Route, Serial, Setup, Signal};
 
 pub(super) struct Instance {
-    pub(super) setup: Setup,
+    pub(super) course: Course,
+    serial: Serial,
+    pub(super) bandwidth: Bandwidth,
+    pub(super) priorities: Priorities,
+    pub(super) options: Options,
     owner: Arc<dyn Owner>,
     /// The links that RSVP-TE signalled. SR-TE has no state in the network.
     legs: Box<[Leg]>,
@@ -38,8 +43,19 @@ struct Leg {
 }
 
 impl Instance {
-    pub(super) fn new(setup: Setup, owner: Arc<dyn Owner>) -> Self {
-        Self { setup, owner, legs: Box::default(), route: None, eviction: None }
+    pub(super) fn new(setup: &Setup, owner: Arc<dyn Owner>) -> Self {
+        let Setup { serial, bandwidth, priorities, options, .. } = *setup;
+        Self {
+            course: setup.course(),
+            serial,
+            bandwidth,
+            priorities,
+            options,
+            owner,
+            legs: Box::default(),
+            route: None,
+            eviction: None,
+        }
     }
 
     pub(super) fn tell(&self, signal: Signal) {
@@ -47,18 +63,18 @@ impl Instance {
     }
 
     pub(super) fn fail(&self, fault: Fault) {
-        self.tell(Signal::Down(self.setup.serial, Arc::new(fault)));
+        self.tell(Signal::Down(self.serial, Arc::new(fault)));
     }
 
     /// Finds the links that an RSVP-TE instance is to be signalled over.
     pub(super) fn trace(&mut self, topology: &Topology) -> Result<(), Fault> {
         let leg = |link| Leg { link, label: None, cut: false, bypassed: false };
-        self.legs = self.setup.links(topology)?.into_iter().map(leg).collect();
+        self.legs = self.course.links(topology)?.into_iter().map(leg).collect();
         Ok(())
     }
 
     pub(super) fn claims(&self) -> impl Iterator<Item = Claim> {
-        let Setup { bandwidth, priorities, options, .. } = self.setup;
+        let Self { bandwidth, priorities, options, .. } = *self;
         let shared = options.style == ReservationStyle::SharedExplicit;
         let reserved = self.legs.iter().filter(|leg| !leg.bypassed && self.eviction.is_none());
         reserved.map(move |leg| Claim { link: leg.link, bandwidth, hold: priorities.hold, shared })
@@ -98,9 +114,9 @@ impl Instance {
         topology: &Topology,
         bypasses: &mut Bypasses,
     ) -> Result<(), Fault> {
-        let route = match self.setup.setup_type {
+        let route = match self.course.setup_type {
             SetupType::SrTe => {
-                let (links, rro) = (self.setup.links(topology)?, self.setup.segments(topology)?);
+                let (links, rro) = (self.course.links(topology)?, self.course.segments(topology)?);
                 let out_label = rro.segments().next().and_then(|top| top.label());
                 Route { out_label, ..Route::over(topology, links, rro) }
             }
@@ -120,7 +136,7 @@ impl Instance {
         let mut at = 0;
         while let Some(leg) = self.legs.get_mut(at) {
             leg.cut |= !topology.link(leg.link).up;
-            let wish = self.setup.options.fast_reroute;
+            let wish = self.options.fast_reroute;
             let bypass = wish.and_then(|wish| bypasses.find(topology, &signalled[at..], wish));
             let protection = Protection {
                 available: bypass.is_some(),
@@ -158,14 +174,14 @@ impl Instance {
     pub(super) fn announce_blindly(&mut self) {
         let recorded = |hop: Hop| match (explicit::address_of(&hop), hop) {
             (_, Hop::Segment(segment)) => Some(segment.into()),
-            (address, _) => Some(match self.setup.setup_type {
+            (address, _) => Some(match self.course.setup_type {
                 SetupType::RsvpTe => RecordedHop::address(address?, Protection::default()),
                 SetupType::SrTe => {
                     Segment { sid: None, nai: Some(Nai::node(address?)), loose: false }.into()
                 }
             }),
         };
-        let rro: Rro = self.setup.ero.iter().filter_map(recorded).collect();
+        let rro: Rro = self.course.ero.iter().filter_map(recorded).collect();
         let out_label = rro.segments().next().and_then(|top| top.label());
         self.announce(Route { rro, out_label, ..Route::default() });
     }
@@ -173,7 +189,7 @@ impl Instance {
     fn announce(&mut self, route: Route) {
         if self.route.as_deref() != Some(&route) {
             let route = self.route.insert(Arc::new(route)).clone();
-            self.tell(Signal::Up(self.setup.serial, route));
+            self.tell(Signal::Up(self.serial, route));
         }
     }
 }

@@ -13,7 +13,7 @@ mod model;
 
 use std::task;
 
-use actix::{Actor, AsyncContext, Context, Handler, Message, MessageResult};
+use actix::{Actor, ActorContext, AsyncContext, Context, Handler, Message, MessageResult};
 use te::Bookings;
 use tokio::time::Instant;
 use units::Bandwidth;
@@ -66,6 +66,8 @@ impl SimNetwork {
         // A turn that began busy has not looked for news.
         if !(was_idle && self.is_idle()) {
             go_on(cx);
+        } else if !ctx.connected() {
+            ctx.stop();
         }
     }
 
@@ -76,7 +78,7 @@ impl SimNetwork {
     fn carry_out(&mut self, now: Instant, order: Order) {
         let model = &mut self.model;
         match order {
-            Order::Establish(setup, owner) => model.establish(now, *setup, owner),
+            Order::Establish(setup, owner) => model.establish(now, &setup, owner),
             // The model has no packets: an instance that is up is all that traffic needs.
             Order::Steer(..) | Order::Attract(..) => {}
             Order::Release(tunnel, serial) => model.release(tunnel, serial),

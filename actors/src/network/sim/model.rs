@@ -82,7 +82,7 @@ impl Model {
         }
     }
 
-    pub(super) fn establish(&mut self, now: Instant, setup: Setup, owner: Arc<dyn Owner>) {
+    pub(super) fn establish(&mut self, now: Instant, setup: &Setup, owner: Arc<dyn Owner>) {
         let key = (setup.tunnel, setup.serial);
         let mut instance = Box::new(Instance::new(setup, owner));
         let Some(topology) = self.topology.clone() else {
@@ -94,7 +94,7 @@ impl Model {
             instance.give_back_labels(&topology, &mut self.labels);
             return instance.fail(fault);
         }
-        let setup_priority = instance.setup.priorities.setup;
+        let setup_priority = instance.priorities.setup;
         let claimed: Vec<_> = instance.claims().map(|claim| claim.link).collect();
         self.instances.insert(key, instance);
         if !claimed.is_empty() {
@@ -108,9 +108,10 @@ impl Model {
     }
 
     fn admit(&mut self, topology: &Topology, instance: &mut Instance) -> Result<(), Fault> {
-        if instance.setup.setup_type == SetupType::RsvpTe {
+        if instance.course.setup_type == SetupType::RsvpTe {
             instance.trace(topology)?;
-            let Setup { tunnel, priorities, bandwidth, .. } = instance.setup;
+            let (tunnel, Instance { priorities, bandwidth, .. }) =
+                (instance.course.tunnel, &*instance);
             let claims = claims_of(&self.instances, tunnel).chain(instance.claims());
             if let Some(link) =
                 self.admission.refusing_link(topology, tunnel, claims, priorities.setup)
@@ -128,7 +129,7 @@ impl Model {
         let holders = instances_of(&self.instances, victim)
             .filter(|(_, instance)| instance.claims().any(|claim| claim.link == link));
         for key in holders.map(|(key, _)| *key).collect::<Vec<_>>() {
-            match self.instances.get_mut(&key).filter(|it| it.setup.options.soft_preemption) {
+            match self.instances.get_mut(&key).filter(|it| it.options.soft_preemption) {
                 Some(instance) => {
                     let evicted_at = now + PREEMPTION_TIMER;
                     instance.eviction = Some((evicted_at, link));
@@ -162,7 +163,7 @@ impl Model {
         if let Some(topology) = &self.topology {
             instance.give_back_labels(topology, &mut self.labels);
         }
-        if instance.setup.setup_type == SetupType::RsvpTe {
+        if instance.course.setup_type == SetupType::RsvpTe {
             self.rebook(key.0);
         }
         Some(instance)

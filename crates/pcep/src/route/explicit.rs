@@ -1,12 +1,15 @@
 //! The hops of an ERO or an IRO (RFC 3209, 4.3.3; RFC 3477, 4).
 
 use std::fmt;
+use std::marker::PhantomData;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use serde::Serialize;
 use units::Label;
 
-use super::{Ero, IPV4, IPV6, Interface, Layout, SEGMENT, Segment, Subobject, UNNUMBERED};
+use super::{
+    Ero, IPV4, IPV6, Interface, Layout, Route, Rro, SEGMENT, Segment, Subobject, UNNUMBERED,
+};
 use super::{fmt_prefix, host_prefix};
 use crate::Fault;
 use crate::object::kind;
@@ -142,6 +145,14 @@ impl fmt::Display for Hop {
 }
 
 impl Ero {
+    /// The record of a route of strict segments that all have labels, and of no other. Those are
+    /// laid out alike in both (RFC 8664, 4.4), so the two share their memory.
+    pub fn as_recorded_labels(&self) -> Option<Rro> {
+        let is_a_label =
+            |hop: Hop| hop.segment().is_some_and(|it| it.label().is_some() && !it.loose);
+        self.iter().all(is_a_label).then(|| Route(self.0.clone(), PhantomData))
+    }
+
     pub(crate) fn write(&self, w: &mut Writer<'_>) {
         w.object(kind::ERO, |w| self.write_hops(w));
     }
