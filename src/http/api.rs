@@ -63,7 +63,7 @@ async fn status(State(service): Shared) -> Answer<Status> {
         node: topology.as_ref().and_then(|it| it.node_by_address(system.system_address?)),
         topology: topology.map(|it| it.name().clone()),
         system,
-        lsps: router.head_end.lsp_names().await.len(),
+        lsps: router.head_end.lsp_count().await?,
         pcc: pcc::Status::new(&router.config(), &pcc, router.dataplane.name()),
     }))
 }

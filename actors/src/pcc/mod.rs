@@ -23,6 +23,7 @@ use std::sync::Arc;
 
 use actix::{Actor, Addr, AsyncContext, Context, MailboxError};
 use config::Config;
+use tokio::sync::oneshot;
 use units::{Name, SetupType};
 
 use self::coordinator::{MbbCoordinator, SetResignalTimer};
@@ -35,7 +36,7 @@ use self::local::LocalCompute;
 use self::lsp::Neighbours;
 pub use self::lsp::{Activity, HistoryEntry, LspStatus, MbbKind, MbbResult};
 pub use self::lsp::{PathStatus, Source, Uptime};
-use self::manager::{Find, ListNames, LspManager, Notice, UpdatePath};
+use self::manager::{CountLsps, Find, ListNames, LspManager, Notice, UpdatePath};
 use self::memory::Journal;
 pub use self::memory::Memory;
 pub use self::messages::{Instance, PathState, Plan};
@@ -172,6 +173,11 @@ impl HeadEnd {
     /// Applies whatever differs from the last configuration. The LSPs are told in turn, and
     /// one that is asked for meanwhile goes first.
     pub async fn configure(&self, config: Arc<Config>) -> Result<(), Refusal> {
+        // The last one must be carried out, or a script could pile up work without end.
+        let (done, confirmed) = oneshot::channel();
+        self.manager.do_send(Notice::Confirm(done));
+        confirmed.await.map_err(|_| Refusal::Stopped)?;
+
         let mpls = config.mpls.as_ref();
         for (setup_type, period) in [
             (SetupType::RsvpTe, mpls.and_then(|mpls| mpls.resignal_timer)),
@@ -179,9 +185,11 @@ impl HeadEnd {
         ] {
             self.coordinator.do_send(SetResignalTimer(setup_type, period));
         }
-        // The client goes first, so `pcc shutdown` ends the sessions before it deletes any LSP.
-        self.delegation.send(delegation::Configure(config.clone())).await?;
-        Ok(self.manager.send(Notice::Configure(config)).await?)
+        // The client goes first, so `pcc shutdown` ends the sessions before it deletes any LSP. The
+        // manager follows at once, so no order of a new session meets the last configuration.
+        self.delegation.do_send(delegation::Configure(config.clone()));
+        self.manager.send(Notice::Configure(config)).await?;
+        self.status().await.map(drop)
     }
 
     /// Asks for a new path for one path of an LSP.
@@ -234,6 +242,11 @@ impl HeadEnd {
         self.manager.send(ListNames).await.unwrap_or_default()
     }
 
+    /// How many LSPs there are.
+    pub async fn lsp_count(&self) -> Result<usize, Refusal> {
+        Ok(self.manager.send(CountLsps).await?)
+    }
+
     /// The state of one LSP.
     pub async fn lsp(&self, name: &Name) -> Result<LspStatus, Refusal> {
         let status = self.actor(name).await?.send(lsp::Describe).await;
@@ -252,7 +265,7 @@ impl HeadEnd {
 
     /// Whether each of its actors still answers.
     pub async fn is_alive(&self) -> bool {
-        let answers = self.status().await.is_ok() && self.manager.send(Notice::Ping).await.is_ok();
+        let answers = self.status().await.is_ok() && self.manager.send(CountLsps).await.is_ok();
         answers && self.coordinator.connected()
     }
 

@@ -9,6 +9,7 @@ use pcep::PlspId;
 use tokio::time::Instant;
 use tracing::{info, warn};
 
+use super::entry::Entry;
 use super::machine::{Action, Machine};
 use super::peer::{Pce, Standing};
 use super::timers::{Outage, Watch};
@@ -162,11 +163,11 @@ impl Machine {
     }
 
     pub(super) fn on_state_timer(&mut self, outage: Outage) {
-        let orphans = self.orphans.close(outage);
-        let untaken = orphans.iter().filter_map(|id| self.paths.get(id));
-        let untaken =
-            untaken.filter(|entry| entry.orphaned == Some(outage) && entry.holder.is_none());
-        let untaken: Vec<_> = untaken.map(|entry| entry.state.lsp.clone()).collect();
+        let is_untaken = |entry: &Entry| {
+            entry.orphaned == Some(outage) && entry.holder.is_none() && !entry.doomed
+        };
+        let mut untaken = self.orphans.close(outage);
+        untaken.retain(|id| self.paths.get(id).is_some_and(|entry| is_untaken(entry)));
         if untaken.is_empty() {
             return;
         }
@@ -175,7 +176,9 @@ impl Machine {
         match self.settings.state_timer_action {
             StateTimerAction::Remove => {
                 warn!("the state timer ran out: deleting {count} LSPs that no PCE has taken");
-                self.actions.extend(untaken.into_iter().map(|lsp| Action::Delete(lsp, None)));
+                for id in untaken {
+                    self.paths.entry(id).and_modify(|entry| entry.doom(None, &mut self.actions));
+                }
             }
             StateTimerAction::None => {
                 warn!("the state timer ran out: keeping {count} LSPs that no PCE has taken");

@@ -29,6 +29,8 @@ pub(super) struct Entry {
     pub(super) unanswered: Option<Ticket>,
     /// For a path that a PCE created: the outage that it lost that PCE in, until another acts.
     pub(super) orphaned: Option<Outage>,
+    /// Whether its LSP is being deleted, and so takes no more PCInitiate.
+    pub(super) doomed: bool,
 }
 
 impl Entry {
@@ -40,6 +42,7 @@ impl Entry {
             updated: false,
             unanswered: None,
             orphaned: None,
+            doomed: false,
         }
     }
 
@@ -85,6 +88,12 @@ impl Entry {
                 pces.report_to(pce, &self.state, self.flags(pce));
             }
         }
+    }
+
+    /// Has its LSP deleted, perhaps by a PCE's order.
+    pub(super) fn doom(&mut self, order: Option<Ticket>, actions: &mut Chores<Action>) {
+        self.doomed = true;
+        actions.push(Action::Delete(self.state.lsp.clone(), order));
     }
 
     /// How to report it to `pce`, unasked.

@@ -124,6 +124,8 @@ impl Machine {
         let peer_of = |address| settings.peers.get(address).filter(|_| !settings.speaker.shutdown);
         // Sessions end first, so that no delegation is passed to a PCE that is about to go.
         for address in addresses.iter().filter(|it| peer_of(it).is_none_or(|peer| peer.shutdown)) {
+            let link = self.pces.get_mut(*address).and_then(|pce| pce.link.as_mut());
+            link.into_iter().for_each(Outbound::drain);
             self.disconnect(now, *address);
         }
         for address in addresses.iter().filter(|address| peer_of(address).is_none()) {

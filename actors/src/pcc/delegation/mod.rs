@@ -202,7 +202,9 @@ impl Handler<Sessions> for Delegation {
     type Result = ResponseFuture<()>;
 
     fn handle(&mut self, order: Sessions, _: &mut Context<Self>) -> Self::Result {
-        self.machine.pces.links().for_each(Outbound::flush);
+        if matches!(order, Sessions::Stop) {
+            self.machine.pces.links().for_each(Outbound::drain);
+        }
         let mut closing = Vec::new();
         for (address, Contact { session, stats, .. }) in &self.contacts {
             match order {

@@ -102,24 +102,24 @@ impl Machine {
 
     /// RFC 8281, 5.4.
     fn delete(&mut self, ticket: Ticket, id: PlspId) -> Result<(), ErrorCode> {
-        let entry = self.paths.get_mut(&id).ok_or(ErrorCode::UNKNOWN_PLSP_ID)?;
+        let entry = self.paths.get_mut(&id).filter(|entry| !entry.doomed);
+        let entry = entry.ok_or(ErrorCode::UNKNOWN_PLSP_ID)?;
         if !entry.is_initiated() {
             return Err(ErrorCode::NOT_PCE_INITIATED);
         }
         if entry.holder != Some(ticket.pce) {
             return Err(ErrorCode::NOT_DELEGATED);
         }
-        // An order that follows with its name is for a new LSP, and adopts nothing.
-        entry.orphaned = None;
-        self.actions.push(Action::Delete(entry.state.lsp.clone(), Some(ticket)));
+        entry.doom(Some(ticket), &mut self.actions);
         Ok(())
     }
 
     fn delete_all(&mut self, ticket: Ticket) -> Result<(), ErrorCode> {
         let held = self.paths.values().filter(|entry| entry.holder == Some(ticket.pce));
-        let doomed: Vec<_> = held.filter(|it| it.is_initiated()).map(|it| it.id()).collect();
-        doomed.first().ok_or(ErrorCode::UNKNOWN_PLSP_ID)?;
-        doomed.into_iter().try_for_each(|id| self.delete(ticket, id))
+        let its_own = held.filter(|entry| entry.is_initiated() && !entry.doomed);
+        let ids: Vec<_> = its_own.map(|entry| entry.id()).collect();
+        ids.first().ok_or(ErrorCode::UNKNOWN_PLSP_ID)?;
+        ids.into_iter().try_for_each(|id| self.delete(ticket, id))
     }
 
     /// RFC 8281, 5.3 and 6.
@@ -132,6 +132,8 @@ impl Machine {
         let named = order.lsp.name.as_ref().and_then(|name| self.initiated.get(name));
         let given = Some(order.lsp.plsp_id).filter(|id| *id != PlspId::NONE);
         let known = given.or(named.copied()).and_then(|id| self.paths.get(&id));
+        // An order with the name of one that is going is for a new LSP, and adopts nothing.
+        let known = known.filter(|entry| !entry.doomed);
         let is_free = |holder: Option<_>| holder.is_none_or(|holder| holder == ticket.pce);
         match (known, given, &order.ero) {
             (Some(entry), ..) if entry.orphaned.is_some() && is_free(entry.holder) => {}

@@ -65,6 +65,13 @@ impl Outbound {
         self.queue.is_empty()
     }
 
+    /// Passes all that waits to a session that we are about to close (RFC 8231, 6.1).
+    pub(super) fn drain(&mut self) {
+        while !self.is_drained() {
+            self.flush();
+        }
+    }
+
     /// Passes one turn's messages to the session.
     pub(super) fn flush(&mut self) {
         let Self { link, queue, synchronised } = self;
@@ -96,12 +103,5 @@ impl Deref for Outbound {
 
     fn deref(&self) -> &Link {
         &self.link
-    }
-}
-
-/// A session that is ending gets one more turn. Its PCE learns the rest when it synchronises.
-impl Drop for Outbound {
-    fn drop(&mut self) {
-        self.flush();
     }
 }

@@ -91,15 +91,15 @@ impl Initiated {
 }
 
 impl Machine {
-    pub(super) fn create(&mut self, creation: Creation) {
-        let (ticket, name) = (creation.ticket, creation.order.lsp.name.clone().unwrap_or_default());
-        match self.try_create(&name, creation) {
-            Ok(()) => info!("PCE {} creates LSP {name:?}", ticket.pce),
-            Err(Objection(code, why)) => {
-                warn!("PCE {} may not create LSP {name:?}: {why}", ticket.pce);
-                self.actions.push(Action::Refuse(ticket, code));
-            }
-        }
+    pub(super) fn create(&mut self, creation: Creation) -> Result<(), ErrorCode> {
+        let (pce, name) =
+            (creation.ticket.pce, creation.order.lsp.name.clone().unwrap_or_default());
+        self.try_create(&name, creation).map_err(|Objection(code, why)| {
+            warn!("PCE {pce} may not create LSP {name:?}: {why}");
+            code
+        })?;
+        info!("PCE {pce} creates LSP {name:?}");
+        Ok(())
     }
 
     fn try_create(&mut self, name: &Name, creation: Creation) -> Result<(), Objection> {
@@ -206,13 +206,16 @@ impl Machine {
         by_topology.or_else(|| explicit::address_of(&ero.iter().last()?))
     }
 
-    pub(super) fn delete(&mut self, lsp: &Identity, ticket: Option<Ticket>) {
-        if self.lsps.get(&lsp.name).is_some_and(|spec| spec.identity == *lsp) {
-            info!("deleting LSP {:?}, which a PCE created", lsp.name);
-            self.remove(&lsp.name, ticket);
-        } else if let Some(ticket) = ticket {
-            self.actions.push(Action::Refuse(ticket, ErrorCode::UNKNOWN_PLSP_ID));
-        }
+    pub(super) fn delete(
+        &mut self,
+        lsp: &Identity,
+        ticket: Option<Ticket>,
+    ) -> Result<(), ErrorCode> {
+        let running = self.lsps.get(&lsp.name).filter(|spec| spec.identity == *lsp);
+        running.ok_or(ErrorCode::UNKNOWN_PLSP_ID)?;
+        info!("deleting LSP {:?}, which a PCE created", lsp.name);
+        self.remove(&lsp.name, ticket);
+        Ok(())
     }
 
     /// Brings the PCEs' LSPs into line with a new configuration.

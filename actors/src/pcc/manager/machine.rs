@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use config::{Config, Mpls};
-use pcep::{ErrorCode, PlspId};
+use pcep::PlspId;
 use rustc_hash::FxHashMap;
 use te::Topology;
+use tokio::sync::oneshot;
 use tracing::{error, warn};
 use units::{Name, SetupType, TunnelId};
 
@@ -34,11 +35,14 @@ pub(super) enum Action {
         after: Arc<LspSpec>,
     },
     Remove(Arc<LspSpec>, Option<Ticket>),
-    Refuse(Ticket, ErrorCode),
+    /// Call [`Machine::spread_no_pce`].
+    SpreadNoPce,
     /// Tell an LSP whether fallback holds.
     NoPce(Arc<LspSpec>),
     /// Tell an LSP that its resignal timer ran out.
     ResignalTimer(Arc<LspSpec>),
+    /// Say that all before this is done.
+    Confirm(oneshot::Sender<()>),
 }
 
 impl Action {
@@ -51,7 +55,7 @@ impl Action {
             | Self::Remove(lsp, _)
             | Self::NoPce(lsp)
             | Self::ResignalTimer(lsp) => Some(&lsp.identity.name),
-            Self::Forget(_) | Self::Refuse(..) => None,
+            Self::Forget(_) | Self::SpreadNoPce | Self::Confirm(_) => None,
         }
     }
 }
@@ -61,6 +65,8 @@ pub(super) struct Machine {
     pub(super) topology: Option<Arc<Topology>>,
     /// Whether fallback holds.
     pub(super) no_pce: bool,
+    /// Whether that has changed since it was last spread.
+    no_pce_is_news: bool,
     pub(super) lsps: BTreeMap<Name, Arc<LspSpec>>,
     /// What PCEs asked for, of the LSPs that they created.
     pub(super) initiated: BTreeMap<Name, Initiated>,
@@ -81,6 +87,7 @@ impl Machine {
             config: Arc::default(),
             topology,
             no_pce: false,
+            no_pce_is_news: false,
             lsps: BTreeMap::new(),
             initiated: BTreeMap::new(),
             saved: SavedLsps::new(),
@@ -110,8 +117,16 @@ impl Machine {
         }
     }
 
+    /// However often it changes, the LSPs are told only as fast as they can be.
     pub(super) fn set_no_pce(&mut self, no_pce: bool) {
         self.no_pce = no_pce;
+        if !std::mem::replace(&mut self.no_pce_is_news, true) {
+            self.actions.push(Action::SpreadNoPce);
+        }
+    }
+
+    pub(super) fn spread_no_pce(&mut self) {
+        self.no_pce_is_news = false;
         self.actions.extend(self.lsps.values().cloned().map(Action::NoPce));
     }
 
@@ -181,11 +196,6 @@ impl Machine {
         };
         let Some(after) = blueprint.resolve(before.identity.tunnel_id, plsp_id) else { return };
         if *before != after {
-            for old in &before.paths {
-                if after.paths.iter().all(|new| new.plsp_id != old.plsp_id) {
-                    self.plsp_ids.give_back(old.plsp_id.get());
-                }
-            }
             let after = Arc::new(after);
             self.lsps.insert(name.clone(), after.clone());
             self.actions.push(Action::Change { before, after });
@@ -228,6 +238,15 @@ impl Machine {
         self.tunnel_ids.give_back(tunnel_id.0.into());
         spec.paths.iter().for_each(|path| self.plsp_ids.give_back(path.plsp_id.get()));
         self.feed_the_starved();
+    }
+
+    /// Frees the IDs of the paths that an LSP has been told to drop.
+    pub(super) fn release_paths(&mut self, before: &LspSpec, after: &LspSpec) {
+        for old in &before.paths {
+            if after.paths.iter().all(|new| new.plsp_id != old.plsp_id) {
+                self.plsp_ids.give_back(old.plsp_id.get());
+            }
+        }
     }
 
     /// Makes the LSPs that had no IDs, once all that will come free have.

@@ -14,7 +14,9 @@ use std::task;
 
 use actix::{Actor, Addr, AsyncContext, Context, Handler, Message};
 use config::Config;
+use pcep::ErrorCode;
 use rustc_hash::FxHashMap;
+use tokio::sync::oneshot;
 use units::{Name, SetupType, TunnelId};
 
 pub(super) use self::initiated::Creation;
@@ -45,8 +47,8 @@ pub(super) enum Notice {
     NoPce(bool),
     /// The resignal timer of this kind of LSP ran out.
     ResignalTimer(SetupType),
-    /// Asks only for an answer.
-    Ping,
+    /// Asks for word when all that has been decided so far is carried out.
+    Confirm(oneshot::Sender<()>),
 }
 
 /// `tools perform router mpls update-path`. It gives the configuration that results.
@@ -57,6 +59,11 @@ pub(super) struct UpdatePath {
     pub(super) path: Name,
     pub(super) new_path: Name,
 }
+
+/// Asks how many LSPs there are.
+#[derive(Message)]
+#[rtype(usize)]
+pub(super) struct CountLsps;
 
 /// Asks for the names of all LSPs, in order.
 #[derive(Message)]
@@ -103,8 +110,12 @@ impl LspManager {
         match action {
             Action::Start(spec, saved) => self.start_lsp(spec, Event::Start { no_pce, saved }),
             Action::Create(spec, path, order) => self.start_lsp(spec, Event::Update(path, order)),
-            Action::Forget(path) => self.neighbours.pce.do_send(ToPce::Removed(path, None)),
+            Action::Forget(path) => {
+                self.neighbours.pce.do_send(ToPce::Removed(path, None));
+                self.machine.plsp_ids.give_back(path.get());
+            }
             Action::Change { before, after } => {
+                self.machine.release_paths(&before, &after);
                 if let Some(lsp) = self.actor(&before) {
                     self.directory.remove(&before);
                     self.directory.insert(&after, lsp);
@@ -116,11 +127,17 @@ impl LspManager {
                 self.directory.remove(&spec);
                 self.actors.remove(&spec.identity.tunnel_id);
             }
-            Action::Refuse(ticket, code) => {
-                self.neighbours.pce.do_send(ToPce::Refuse(ticket, code, None));
-            }
+            Action::SpreadNoPce => self.machine.spread_no_pce(),
             Action::NoPce(spec) => self.tell(&spec, Event::NoPce(no_pce)),
             Action::ResignalTimer(spec) => self.tell(&spec, Event::ResignalTimer),
+            Action::Confirm(done) => drop(done.send(())),
+        }
+    }
+
+    /// A refusal does not wait its turn: nothing would then hold back a PCE that earns many.
+    fn answer(&self, order: Option<Ticket>, result: Result<(), ErrorCode>) {
+        if let (Some(ticket), Err(code)) = (order, result) {
+            self.neighbours.pce.do_send(ToPce::Refuse(ticket, code, None));
         }
     }
 
@@ -157,12 +174,18 @@ impl Handler<Notice> for LspManager {
     fn handle(&mut self, notice: Notice, _: &mut Context<Self>) {
         match notice {
             Notice::Configure(config) => self.machine.configure(config),
-            Notice::Create(creation) => self.machine.create(*creation),
-            Notice::Delete(lsp, ticket) => self.machine.delete(&lsp.identity, ticket),
+            Notice::Create(creation) => {
+                let (ticket, result) = (creation.ticket, self.machine.create(*creation));
+                self.answer(Some(ticket), result);
+            }
+            Notice::Delete(lsp, ticket) => {
+                let result = self.machine.delete(&lsp.identity, ticket);
+                self.answer(ticket, result);
+            }
             Notice::Gone(tunnel) => self.machine.release(tunnel),
             Notice::NoPce(no_pce) => self.machine.set_no_pce(no_pce),
             Notice::ResignalTimer(setup_type) => self.machine.on_resignal_timer(setup_type),
-            Notice::Ping => {}
+            Notice::Confirm(done) => self.machine.actions.push(Action::Confirm(done)),
         }
     }
 }
@@ -180,6 +203,14 @@ impl Handler<UpdatePath> for LspManager {
 
     fn handle(&mut self, order: UpdatePath, _: &mut Context<Self>) -> Self::Result {
         self.machine.update_path(&order.lsp, &order.path, &order.new_path)
+    }
+}
+
+impl Handler<CountLsps> for LspManager {
+    type Result = usize;
+
+    fn handle(&mut self, _: CountLsps, _: &mut Context<Self>) -> usize {
+        self.machine.lsps.len()
     }
 }
 

@@ -55,7 +55,6 @@ impl Machine {
             if self.lsps.get(&path.lsp).is_none_or(|lsp| lsp.identity.tunnel_id != tunnel_id) {
                 self.tunnel_ids.give_back(tunnel_id.0.into());
             }
-            self.plsp_ids.give_back(path.plsp_id.get());
             self.actions.push(Action::Forget(path.plsp_id));
         }
         self.feed_the_starved();

@@ -1,10 +1,11 @@
 //! Events that concern more LSPs than one turn takes.
 
 use actors::session::Role;
-use pcep::Message;
+use pcep::{Message, Notice, Notification};
 use units::Bandwidth;
 
-use super::bench::{A, B, Bench, CONTROLLED, LOCAL, SECOND_PCE, in_full, lsp};
+use super::bench::{A, B, Bench, COMPUTED, CONTROLLED, LOCAL, SECOND_PCE, in_full, lsp};
+use super::initiated::{TEMPLATES, create, delete};
 use super::script::{Script, bottom, labels};
 use crate::support::{ip, pass, run, settle};
 
@@ -49,7 +50,7 @@ fn an_lsp_that_is_asked_for_has_the_latest_configuration() {
 }
 
 #[test]
-fn lsps_that_are_replaced_before_they_started_leave_nothing_behind() {
+fn changes_in_quick_succession_leave_nothing_of_the_earlier_ones() {
     run(async {
         let bench = Bench::start("").await;
         for kind in ["sr-te", "", "sr-te"] {
@@ -130,5 +131,59 @@ fn an_order_that_follows_a_failure_finds_the_bandwidth_of_every_path_that_it_too
         assert_eq!(bench.routes("y").await, ["R199*"]);
         pass(1).await;
         assert_eq!(bench.inventory().await.instances, 1);
+    });
+}
+
+#[test]
+fn a_close_comes_after_every_report_that_was_waiting() {
+    for by_shutdown in [true, false] {
+        run(async {
+            let lines = many("sr-te", &[LOCAL]);
+            let shut_down = in_full(&format!("{lines}pcep pcc peer {A} shutdown"));
+            let mut bench = Bench::start(&lines).await;
+            let mut peer = bench.accept(A).await;
+            peer.open(Role::Pce.capabilities()).await;
+            while bench.head_end.status().await.unwrap().peers[0].session.is_none() {}
+            let closing = async {
+                match by_shutdown {
+                    true => bench.head_end.configure(shut_down).await.unwrap(),
+                    false => bench.head_end.close().await,
+                }
+            };
+            let mut pce = Script::new(peer);
+            let (heard, ()) = tokio::join!(pce.hear(), closing);
+            assert_eq!(heard[MANY..], ["end of sync", "close 1"]);
+        });
+    }
+}
+
+#[test]
+fn an_order_to_delete_all_that_is_repeated_deletes_each_lsp_once() {
+    run(async {
+        let (_bench, mut pce) = Bench::with_pce(TEMPLATES).await;
+        let orders = (1..=200).map(|n| create(n, &format!("p{n}")));
+        pce.send(Message::Initiate(orders.collect())).await;
+        assert_eq!(pce.hear().await.len(), 200);
+
+        pce.send(Message::Initiate(vec![delete(201, 0), delete(202, 0), delete(203, 200)])).await;
+        let (errors, removals): (Vec<_>, Vec<_>) =
+            pce.hear().await.into_iter().partition(|it| it.starts_with("error"));
+        assert_eq!(errors, ["error 19/3 srp 202", "error 19/3 srp 203 lsp 200"]);
+        assert_eq!(removals.len(), 200);
+    });
+}
+
+#[test]
+fn lsps_hear_only_the_outcome_of_an_overload_that_flaps_faster_than_they_can_be_told() {
+    run(async {
+        let mut bench = Bench::start(&many("sr-te", &[COMPUTED])).await;
+        pass(100).await;
+        let mut pce = bench.pce(A).await;
+        let flap = [Notice::Overloaded { seconds: None }, Notice::OverloadCleared];
+        let notices = flap.into_iter().cycle().take(201).map(Notification::from);
+        pce.send(Message::Notification(notices.collect())).await;
+        let last = bench.lsp(LAST).await;
+        let changes = last.history.iter().filter(|it| it.text.contains("left fallback")).count();
+        assert!(last.in_fallback && changes <= 1, "{:?}", last.history);
     });
 }
