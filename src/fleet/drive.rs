@@ -35,12 +35,13 @@ impl Member {
     }
 }
 
-/// Configures every head-end, and waits until all are ready or no more become so.
+/// Configures every head-end, and waits until all are ready or no more become so. Times are
+/// from `began`.
 pub(super) async fn bring_up(
     members: &[Member],
+    began: Instant,
     observed: &RefCell<Observed>,
 ) -> Result<(), Refusal> {
-    let began = Instant::now();
     let configure = |Member { head_end, config }: &Member| {
         let (head_end, config) = (head_end.clone(), config.clone());
         async move { head_end.configure(config).await }

@@ -23,7 +23,7 @@ use actors::workers::Workers;
 use anyhow::{Result, ensure};
 use rustix::process::{Resource, getrlimit};
 use tokio::task::JoinSet;
-use tokio::time::timeout;
+use tokio::time::{Instant, timeout};
 
 use self::drive::Member;
 pub(crate) use self::options::Options;
@@ -108,8 +108,9 @@ async fn attend(
 ) -> Result<()> {
     let observed = RefCell::new(Observed::default());
     let work = async {
+        let began = Instant::now();
         service.main_router().edit().await.commit(members[0].config.clone()).await?;
-        drive::bring_up(&members, &observed).await?;
+        drive::bring_up(&members, began, &observed).await?;
         let stirring =
             drive::stir(&mut members, &mut plan, [options.flap, options.churn], &observed);
         let duration = options.duration.map_or(Duration::MAX, |it| Duration::from_secs(it.into()));

@@ -20,6 +20,17 @@ fn a_fleet_brings_up_every_lsp_stirs_them_and_sums_up() {
 }
 
 #[test]
+fn the_first_head_end_is_timed_like_the_others() {
+    let address = own_address();
+    let _pce = Service::run(&example("pce.cfg", address));
+    let line = format!("fleet --pce {address} --routers 1 --lsps 1 --duration 0");
+    let arguments: Vec<_> = line.split(' ').chain(["--topology", TOPOLOGY]).chain(DOORS).collect();
+    let summary = Home::new(&[]).pcepd(&arguments).succeeded();
+    assert_has(&summary, "Connected           1 of 1: median ");
+    assert!(!summary.contains("0.00ns"), "{summary}");
+}
+
+#[test]
 fn a_fleet_that_cannot_work_says_why() {
     for (line, cause) in [
         ("--pce ::1 --routers 2", "cannot reach ::1"),
