@@ -126,6 +126,7 @@ impl Capabilities {
             tlv::STATEFUL_CAPABILITY => first(&mut stateful, exactly(value)?),
             tlv::SR_CAPABILITY => first(&mut this.sr, SrCapability::parse(value)?),
             tlv::SETUP_TYPE_CAPABILITY => first(&mut setup_types, value),
+            tlv::ASSOCIATION_TYPES if association_types.is_some() => None,
             tlv::ASSOCIATION_TYPES => first(&mut association_types, value),
             tlv::SPEAKER_ID => first(&mut this.speaker_id, value.into()),
             _ => (kind == points.path_profile_capability_tlv).then(|| this.path_profiles = true),

@@ -24,7 +24,7 @@ pub(super) const ASSOCIATION_TYPES: u16 = 35;
 pub(super) const DISJOINTNESS_CONFIGURATION: u16 = 46;
 pub(super) const DISJOINTNESS_STATUS: u16 = 47;
 
-/// A TLV that its object does not interpret: unknown, repeated, or of an unexpected length.
+/// A TLV that its object does not interpret: unknown, or of an unexpected length.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tlv {
     /// The type.
@@ -49,9 +49,11 @@ pub(super) fn read<'a>(
     Ok(unknown)
 }
 
-/// Fills `slot`, unless an earlier TLV has: the first of a type is the one that counts.
+/// Fills `slot`, unless an earlier TLV has: the first of a type is the one that counts. A repeat is
+/// dropped, or it would be the first of an object that is written without a default value.
 pub(super) fn first<T>(slot: &mut Option<T>, value: T) -> Option<()> {
-    slot.is_none().then(|| *slot = Some(value))
+    slot.get_or_insert(value);
+    Some(())
 }
 
 fn parse(input: &[u8]) -> Parsed<'_, (u16, &[u8])> {

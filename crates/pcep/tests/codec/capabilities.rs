@@ -60,3 +60,12 @@ fn the_sr_limits_and_the_speaker_id_are_the_peers() {
     assert_eq!(shared.speaker_id, Some("r1".into()));
     assert_eq!(peer.shared_with(&everything()).speaker_id, None);
 }
+
+#[test]
+fn a_repeated_tlv_does_not_become_the_first_when_the_object_is_written_again() {
+    // RFC 8408, 3: a list of RSVP-TE alone, which needs no TLV, and then an empty one.
+    let open = accepted(&wire(1, &["01100018 201e7801 00220005 00000001 00000000 00220000"]));
+    let mut again = BytesMut::new();
+    open.encode(&mut again, CodePoints::default()).unwrap();
+    assert_eq!(again, wire(1, &["01100008 201e7801"]));
+}
