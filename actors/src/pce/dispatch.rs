@@ -1,8 +1,8 @@
 //! Decides which of the paths that are due need computing, and under which constraints.
 
-use te::{Constraints, LinkId, Role, Sids, Topology};
+use te::{Constraints, LinkId, Reservation, Role, Sids, Topology};
 use tokio::time::Instant;
-use units::MetricKind;
+use units::{MetricKind, Priority};
 
 use super::batch::{Batch, Job, Wanted};
 use super::groups::Membership;
@@ -172,6 +172,9 @@ impl Machine {
             Health::Draining => cause == Cause::Check && constraints.objective != MetricKind::Te,
             Health::Unfit | Health::Unsettled => false,
         };
+        if record.is_unborn() {
+            constraints.held.iter_mut().for_each(|held| self.forfeit_preempted(held));
+        }
         let avoided = record.attempt.iter().flat_map(|attempt| attempt.avoid.iter().copied());
         constraints.exclude.links.extend(avoided);
         if cause == Cause::Evict {
@@ -221,6 +224,14 @@ impl Machine {
             () if admits(&in_service(topology, links)) => Health::Draining,
             () => Health::Unfit,
         }
+    }
+
+    /// What a tunnel is about to lose to stronger paths is not its to share with a new one.
+    fn forfeit_preempted(&self, held: &mut Reservation) {
+        let stronger = held.hold.get().checked_sub(1).and_then(Priority::new);
+        let Some((topology, stronger)) = self.topology.as_ref().zip(stronger) else { return };
+        let left = |link| self.paths.ledger.bookings.unreserved(topology, link, stronger);
+        held.links.retain(|link| held.bandwidth <= left(*link));
     }
 
     fn overbooked(&self, links: Option<&Links>) -> Vec<LinkId> {

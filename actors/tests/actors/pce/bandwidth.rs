@@ -177,6 +177,19 @@ fn sr_path_that_nobody_could_move_is_not_pre_empted() {
 }
 
 #[test]
+fn tunnel_cannot_share_the_bandwidth_that_a_stronger_path_has_been_given() {
+    run(async {
+        let (_bench, mut client) = Bench::with_client("").await;
+        let last_link = |id, level| Path { ends: "TU", ..path(id, 70).priority(level).kept() };
+        let sibling = |id| Path { tunnel: 1, ..last_link(id, 5) };
+        client.tell(last_link(1, 5).on("TU")).await;
+        assert_eq!(client.route_for(sibling(2).request()).await, "TU");
+        assert_eq!(client.route_for(last_link(3, 2).request()).await, "TU");
+        assert_eq!(client.route_for(sibling(4).request()).await, "");
+    });
+}
+
+#[test]
 fn link_that_shrinks_loses_paths_until_the_rest_fit() {
     run(async {
         let (bench, mut client) = Bench::with_client("").await;
