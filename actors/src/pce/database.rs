@@ -157,6 +157,12 @@ impl Database {
         self.groups.get(group).map_or(&[], Vec::as_slice)
     }
 
+    /// The members of all groups, in order.
+    pub(super) fn grouped(&self) -> impl Iterator<Item = (PathKey, &Record)> {
+        let keys: BTreeSet<_> = self.groups.values().flatten().copied().collect();
+        keys.into_iter().filter_map(|key| Some((key, self.get(key)?)))
+    }
+
     /// A key for a path that its head-end has not named.
     pub(super) fn provisional(&mut self, peer: IpAddr) -> PathKey {
         self.last_provisional = self.last_provisional.wrapping_add(1);

@@ -46,6 +46,7 @@ impl Machine {
         {
             retraced = keys(self.paths.iter(), |_| true);
             self.retry_stranded(|_| true);
+            self.review_strict_groups();
         }
         retraced.into_iter().for_each(|key| self.retrace(&new, key));
         let shrunk = |link: &LinkId| new.link(*link).capacity < old.link(*link).capacity;
@@ -110,6 +111,13 @@ impl Machine {
             self.stranded_rest = Some(now + STRANDED_REST);
             self.retry_stranded(|record| record.intent.bandwidth > Bandwidth::ZERO);
         }
+    }
+
+    /// Members that overlap keep their paths while they can have no other, and are not stranded.
+    fn review_strict_groups(&mut self) {
+        let is_strict = |it: &Record| it.membership.as_ref().is_some_and(|it| it.terms.strict);
+        let members = keys(self.paths.grouped(), |it| it.is_delegated() && is_strict(it));
+        members.into_iter().for_each(|key| self.schedule(key, Cause::Check));
     }
 
     fn retry_stranded(&mut self, may_gain: impl Fn(&Record) -> bool) {

@@ -183,3 +183,24 @@ fn reverse_path_follows_the_forward_one_and_goes_without_only_if_that_is_require
         }
     });
 }
+
+#[test]
+fn members_that_overlap_for_want_of_any_path_are_parted_once_there_is_one() {
+    run(async {
+        let (bench, mut client) = Bench::with_client("").await;
+        let drain = async |link, on| {
+            bench.edit(link, |topology, id| topology.set_graceful_shutdown(id, on)).await;
+        };
+        drain("SA", true).await;
+        drain("SB", true).await;
+        client.tell(Message::Report([1, 2].map(|id| member(id, STRICT).on("SAT")).into())).await;
+        client.hears_nothing().await;
+
+        let lift = |topology: &mut te::Topology| {
+            let links: Vec<_> = topology.links().map(|(id, _)| id).collect();
+            links.into_iter().for_each(|id| topology.set_graceful_shutdown(id, false));
+        };
+        bench.edit("SA", |topology, _| lift(topology)).await;
+        assert_eq!(route(&client.update().await.ero), "SBT");
+    });
+}
