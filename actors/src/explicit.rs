@@ -55,6 +55,7 @@ pub(crate) fn segment_of(hop: &Hop) -> Option<SegmentRef> {
     Some(match (segment.sid, &segment.nai) {
         (Some(Sid::Label(label)), _) => SegmentRef::Label(label),
         (Some(Sid::Index(index)), _) => SegmentRef::Index(index),
+        (Some(_), _) => return None,
         (None, Some(Nai::Ipv4Adjacency(link))) => {
             SegmentRef::Adjacency { local: link.local.into(), remote: link.remote.into() }
         }

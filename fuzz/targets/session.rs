@@ -61,7 +61,12 @@ async fn speak(mut stream: DuplexStream, role: Option<Role>, mut data: &[u8]) {
     if let Some(role) = role {
         let (keepalive, dead_timer, session_id, unknown_tlvs) = (30, 120, 1, Vec::new());
         let capabilities = role.capabilities();
-        let open = Open { keepalive, dead_timer, session_id, capabilities, unknown_tlvs };
+        let open = Open::default()
+            .with_keepalive(keepalive)
+            .with_dead_timer(dead_timer)
+            .with_session_id(session_id)
+            .with_capabilities(capabilities)
+            .with_unknown_tlvs(unknown_tlvs);
         let mut bytes = BytesMut::new();
         for message in [Message::Open(open), Message::Keepalive] {
             message.encode(&mut bytes, Default::default()).unwrap();

@@ -131,7 +131,7 @@ impl Job {
     ) -> Result<te::SrPath, String> {
         let limit = self.request.constraints.max_sr_labels.unwrap_or(MaxSrLabels::default().labels);
         if self.cspf {
-            let wanted = te::Constraints { max_sids: Some(limit), ..self.constraints(topology) };
+            let wanted = self.constraints(topology).with_max_sids(limit);
             let find = |sids| te::sr_path(topology, bookings, from, to, &wanted, sids);
             return find(Sids::Adjacency).or_else(|_| find(Sids::Compressed)).map_err(words);
         }
@@ -160,16 +160,14 @@ impl Job {
             hold: old.plan.constraints.priorities.hold,
         });
         let risks = |link: &LinkId| topology.link(*link).srlgs.clone();
-        let mut wanted = te::Constraints {
-            bandwidth: constraints.bandwidth,
-            setup: constraints.priorities.setup,
-            held: held.collect(),
-            affinities: constraints.affinities,
-            objective: constraints.objective,
-            least_fill: lsp.least_fill,
-            hops: self.hops().collect(),
-            ..te::Constraints::default()
-        };
+        let mut wanted = te::Constraints::default()
+            .with_bandwidth(constraints.bandwidth)
+            .with_setup(constraints.priorities.setup)
+            .with_held(held.collect())
+            .with_affinities(constraints.affinities)
+            .with_objective(constraints.objective)
+            .with_least_fill(lsp.least_fill)
+            .with_hops(self.hops().collect());
         wanted.bounds.tighten(MetricKind::Hops, constraints.max_links().into());
         wanted
             .exclude

@@ -52,64 +52,57 @@ pub(crate) fn report(path: &PathState, flags: &Flags, terms: &Terms<'_>) -> Repo
     }
     let (associations, profiles) = groups(path.lsp.groups.as_deref(), terms.agreed);
 
-    let mut lsp = Lsp {
-        delegate: flags.delegated,
-        sync: flags.sync,
-        remove: flags.removed,
-        admin_up: path.enabled,
-        created: identity.is_initiated(),
-        state: if flags.removed { OperState::Down } else { path.state },
-        name: Some(path.path.symbolic_name.clone()),
-        identifiers: Some(identifiers(identity, path.lsp_id)),
-        ..Lsp::new(path.path.plsp_id)
-    };
+    let mut lsp = Lsp::new(path.path.plsp_id)
+        .with_delegate(flags.delegated)
+        .with_sync(flags.sync)
+        .with_remove(flags.removed)
+        .with_admin_up(path.enabled)
+        .with_created(identity.is_initiated())
+        .with_state(if flags.removed { OperState::Down } else { path.state })
+        .with_name(path.path.symbolic_name.clone())
+        .with_identifiers(identifiers(identity, path.lsp_id));
     if flags.sync && flags.deleted {
         lsp.error = Some(terms.code_points.sync_delete);
     } else if let Some(failure) = flags.failure.as_ref().or(path.failure.as_ref()) {
         blame(&mut lsp, failure, identity.setup_type);
     }
     let srp_id = flags.ticket.map_or(SrpId::NONE, |ticket| ticket.srp_id);
-    Report {
-        srp: Some(Srp {
-            remove: flags.deleted && identity.is_initiated(),
-            ..Srp::new(srp_id, identity.setup_type)
-        }),
-        lsp,
-        associations,
-        ero: instance.map(|instance| instance.plan.ero.clone()).unwrap_or_default(),
-        rro: instance.map(|instance| instance.route.rro.clone()),
-        operational,
-        constraints: terms.with_constraints.then(|| attributes(&path.intent, identity.setup_type)),
-        profiles,
-        unknown: Vec::new(),
-    }
+    let ends_initiated = flags.deleted && identity.is_initiated();
+    let constraints = terms.with_constraints.then(|| attributes(&path.intent, identity.setup_type));
+    Report::default()
+        .with_srp(Srp::new(srp_id, identity.setup_type).with_remove(ends_initiated))
+        .with_lsp(lsp)
+        .with_associations(associations)
+        .with_ero(instance.map(|instance| instance.plan.ero.clone()).unwrap_or_default())
+        .with_rro(instance.map(|instance| instance.route.rro.clone()))
+        .with_operational(operational)
+        .with_constraints(constraints)
+        .with_profiles(profiles)
 }
 
 pub(crate) fn request(id: RequestId, wanted: &PathRequest, agreed: &Capabilities) -> Request {
     let PathRequest { lsp, path, lsp_id, constraints, replaces, .. } = wanted;
     let Identity { setup_type, from, to, .. } = lsp.identity;
     let (associations, profiles) = groups(lsp.groups.as_deref(), agreed);
-    let rp = Rp { reoptimise: replaces.is_some(), ..Rp::new(id, setup_type) };
-    Request {
-        lsp: agreed.stateful.then(|| Lsp {
-            admin_up: true,
-            name: Some(path.symbolic_name.clone()),
-            identifiers: Some(identifiers(&lsp.identity, *lsp_id)),
-            ..Lsp::new(path.plsp_id)
-        }),
-        attributes: Attributes { iro: iro(path), ..attributes(constraints, setup_type) },
-        associations,
-        profiles,
+    let rp = Rp::new(id, setup_type).with_reoptimise(replaces.is_some());
+    Request::new(rp, EndPoints { source: from, destination: to })
+        .with_lsp(agreed.stateful.then(|| {
+            Lsp::new(path.plsp_id)
+                .with_admin_up(true)
+                .with_name(path.symbolic_name.clone())
+                .with_identifiers(identifiers(&lsp.identity, *lsp_id))
+        }))
+        .with_attributes(attributes(constraints, setup_type).with_iro(iro(path)))
+        .with_associations(associations)
+        .with_profiles(profiles)
         // So that even a stateless PCE does not count the old instance against the new.
-        rro: replaces.as_ref().map(|old| old.route.rro.clone()),
-        existing_bandwidth: replaces.as_ref().map(|old| old.plan.constraints.bandwidth),
-        ..Request::new(rp, EndPoints { source: from, destination: to })
-    }
+        .with_rro(replaces.as_ref().map(|old| old.route.rro.clone()))
+        .with_existing_bandwidth(replaces.as_ref().map(|old| old.plan.constraints.bandwidth))
 }
 
 /// All that a path is configured to satisfy.
 pub(crate) fn intent(path: &PathSpec, setup_type: SetupType) -> Attributes {
-    Attributes { iro: iro(path), ..attributes(&path.constraints, setup_type) }
+    attributes(&path.constraints, setup_type).with_iro(iro(path))
 }
 
 fn iro(path: &PathSpec) -> Option<Iro> {
@@ -130,7 +123,7 @@ pub(crate) fn error(
     }
     let setup_type = cause.map(|(_, setup_type)| setup_type).unwrap_or_default();
     let srps = srp.map(|id| Srp::new(id, setup_type)).into_iter().collect();
-    PcepError { srps, lsp, ..code.into() }
+    PcepError::from(code).with_srps(srps).with_lsp(lsp)
 }
 
 fn blame(lsp: &mut Lsp, failure: &Failure, setup_type: SetupType) {
@@ -152,17 +145,14 @@ fn attributes(constraints: &Constraints, setup_type: SetupType) -> Attributes {
     metrics.push(Metric::bound(MetricKind::Hops, constraints.max_links().into()));
     let depth = constraints.max_sr_labels.filter(|_| setup_type == SetupType::SrTe);
     metrics.extend(depth.map(|depth| Metric::bound(MetricType::SidDepth, depth.into())));
-    Attributes {
-        lspa: Some(Lspa {
-            affinities: constraints.affinities,
-            priorities: constraints.priorities,
-            local_protection: constraints.protected,
-            unknown_tlvs: Vec::new(),
-        }),
-        bandwidth: Some(constraints.bandwidth),
-        metrics,
-        iro: None,
-    }
+    let lspa = Lspa::default()
+        .with_affinities(constraints.affinities)
+        .with_priorities(constraints.priorities)
+        .with_local_protection(constraints.protected);
+    Attributes::default()
+        .with_lspa(lspa)
+        .with_bandwidth(constraints.bandwidth)
+        .with_metrics(metrics)
 }
 
 /// A group is used only where the peer's Open lists its kind.

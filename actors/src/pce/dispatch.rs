@@ -196,10 +196,8 @@ impl Machine {
     }
 
     pub(super) fn constraints(&self, key: PathKey, record: &Record) -> Constraints {
-        Constraints {
-            held: self.paths.ledger.held(Tunnel::of(key, &record.intent)),
-            ..record.intent.constraints(&self.settings.profiles, self.peers.msd(key.peer))
-        }
+        let held = self.paths.ledger.held(Tunnel::of(key, &record.intent));
+        record.intent.constraints(&self.settings.profiles, self.peers.msd(key.peer)).with_held(held)
     }
 
     pub(super) fn health(&self, record: &Record, constraints: &Constraints) -> Health {

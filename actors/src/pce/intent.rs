@@ -97,15 +97,13 @@ impl Intent {
         }
         let objective = self.profiles(configured).find_map(|profile| profile.objective);
         let depth = self.sid_depth.into_iter().chain(msd).min().unwrap_or(u8::MAX);
-        Constraints {
-            bandwidth: self.bandwidth,
-            setup: self.priorities.setup,
-            affinities: self.affinities,
-            objective: objective.unwrap_or(self.objective),
-            bounds,
-            max_sids: (self.setup_type == SetupType::SrTe).then_some(depth),
-            ..Constraints::default()
-        }
+        Constraints::default()
+            .with_bandwidth(self.bandwidth)
+            .with_setup(self.priorities.setup)
+            .with_affinities(self.affinities)
+            .with_objective(objective.unwrap_or(self.objective))
+            .with_bounds(bounds)
+            .with_max_sids((self.setup_type == SetupType::SrTe).then_some(depth))
     }
 
     pub(super) fn sids(&self, configured: &Profiles) -> Sids {

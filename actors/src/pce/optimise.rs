@@ -148,7 +148,7 @@ impl Machine {
             record.grants.is_empty() && record.membership.is_none() && !record.is_unborn();
         let is_pinned = record.intent.sids(&self.settings.profiles) == Sids::Adjacency;
         let constraints = (is_free && is_pinned && self.controls(key, record))
-            .then(|| Constraints { setup: Priority::WEAKEST, ..self.constraints(key, record) })?;
+            .then(|| self.constraints(key, record).with_setup(Priority::WEAKEST))?;
         let is_sound = self.health(record, &constraints) == Health::Sound;
         (is_sound && constraints.held.len() == 1).then_some(constraints)
     }

@@ -227,7 +227,7 @@ fn intent_of(report: &Report, before: Option<&Intent>) -> Intent {
     }
     let is_ours = |kind| matches!(kind, AssociationType::Disjoint | AssociationType::Policy);
     let joined = report.associations.iter().filter(|it| is_ours(it.kind) && !it.remove);
-    let joined = joined.map(|it| pcep::Association { status: None, ..it.clone() });
+    let joined = joined.map(|it| it.clone().with_status(None));
     intent.set_groups(joined.collect(), report.profiles.clone());
     intent
 }

@@ -101,7 +101,7 @@ impl Machine {
         let mut parts = rejected.chunks(RPS_PER_NOTIFICATION);
         for requests in [parts.next().unwrap_or_default()].into_iter().chain(parts) {
             let overloaded = Notification::from(Notice::Overloaded { seconds: None });
-            self.peers.send(peer, Notification { requests: requests.to_vec(), ..overloaded });
+            self.peers.send(peer, overloaded.with_requests(requests.to_vec()));
         }
     }
 }

@@ -24,12 +24,11 @@ pub(super) fn reply(asked: &Asked, intent: &Intent, found: &Found) -> Reply {
             metrics.push(Metric { kind, value, bound, computed });
         }
     }
-    Reply {
-        ero: Some(found.ero.clone()),
-        attributes: Attributes { bandwidth: Some(intent.bandwidth), metrics, ..Default::default() },
-        associations: associations(intent, Some(found)),
-        ..answer_to(asked)
-    }
+    let attributes = Attributes::default().with_bandwidth(intent.bandwidth).with_metrics(metrics);
+    answer_to(asked)
+        .with_ero(found.ero.clone())
+        .with_attributes(attributes)
+        .with_associations(associations(intent, Some(found)))
 }
 
 /// Names the constraint that could not be met, where it has an object (RFC 5440, 7.5).
@@ -60,27 +59,23 @@ pub(super) fn no_path(asked: &Asked, intent: &Intent, obstacle: &Obstacle) -> Re
         },
     }
     no_path.unsatisfied_constraints = !unmet.is_empty();
-    Reply { no_path: Some(no_path), attributes: unmet, ..answer_to(asked) }
+    answer_to(asked).with_no_path(no_path).with_attributes(unmet)
 }
 
 fn answer_to(Asked { rp, lsp, .. }: &Asked) -> Reply {
-    Reply {
-        rp: Rp { priority: rp.priority, ..Rp::new(rp.id, rp.setup_type) },
-        lsp: lsp.clone(),
-        ..Reply::default()
-    }
+    Reply::default()
+        .with_rp(Rp::new(rp.id, rp.setup_type).with_priority(rp.priority))
+        .with_lsp(lsp.clone())
 }
 
 /// With no path it is a teardown, which its attributes tell from an acknowledgement.
 pub(super) fn update(srp: Srp, id: PlspId, intent: &Intent, found: Option<&Found>) -> Update {
-    Update {
-        srp,
-        lsp: Lsp { delegate: true, admin_up: true, ..Lsp::new(id) },
-        associations: associations(intent, found),
-        ero: found.map(|found| found.ero.clone()).unwrap_or_default(),
-        attributes: attributes(intent, found),
-        ..Update::default()
-    }
+    Update::default()
+        .with_srp(srp)
+        .with_lsp(Lsp::new(id).with_delegate(true).with_admin_up(true))
+        .with_associations(associations(intent, found))
+        .with_ero(found.map(|found| found.ero.clone()).unwrap_or_default())
+        .with_attributes(attributes(intent, found))
 }
 
 /// `profiles` is whether the head-end knows the PATH-PROFILE object.
@@ -91,24 +86,20 @@ pub(super) fn creation(
     found: &Found,
     profiles: bool,
 ) -> Initiate {
-    Initiate {
-        srp,
-        lsp: Lsp { delegate: true, admin_up: true, name: Some(name.clone()), ..Lsp::default() },
-        end_points: intent.ends,
-        ero: Some(found.ero.clone()),
-        attributes: attributes(intent, Some(found)),
-        profiles: intent.path_profiles().iter().copied().filter(|_| profiles).collect(),
-        ..Initiate::default()
-    }
+    Initiate::default()
+        .with_srp(srp)
+        .with_lsp(Lsp::default().with_delegate(true).with_admin_up(true).with_name(name.clone()))
+        .with_end_points(intent.ends)
+        .with_ero(found.ero.clone())
+        .with_attributes(attributes(intent, Some(found)))
+        .with_profiles(intent.path_profiles().iter().copied().filter(|_| profiles).collect())
 }
 
 /// Takes over an LSP that exists, or with `remove` deletes it (RFC 8281, 5.4 and 6).
 pub(super) fn claim(srp: Srp, id: PlspId, name: &Name, remove: bool) -> Initiate {
-    Initiate {
-        srp: Srp { remove, ..srp },
-        lsp: Lsp { delegate: true, admin_up: !remove, name: Some(name.clone()), ..Lsp::new(id) },
-        ..Initiate::default()
-    }
+    Initiate::default()
+        .with_srp(srp.with_remove(remove))
+        .with_lsp(Lsp::new(id).with_delegate(true).with_admin_up(!remove).with_name(name.clone()))
 }
 
 /// A path's own, with what has been achieved for the disjoint one that it is in (RFC 8800, 5.2).
@@ -116,12 +107,12 @@ fn associations(intent: &Intent, found: Option<&Found>) -> Vec<Association> {
     let mut all = intent.associations().to_vec();
     if let Some(joined) = all.iter_mut().find(|it| it.kind == AssociationType::Disjoint) {
         let achieved = found.and_then(|found| found.diversity);
-        joined.status = joined.disjointness.map(|asked| Disjointness {
-            link: asked.link && achieved.is_some(),
-            node: asked.node && achieved.is_some_and(|it| it.nodes()),
-            srlg: asked.srlg && achieved.is_some_and(|it| it.srlgs()),
-            shortest_path: asked.shortest_path && found.is_some(),
-            strict: false,
+        joined.status = joined.disjointness.map(|asked| {
+            Disjointness::default()
+                .with_link(asked.link && achieved.is_some())
+                .with_node(asked.node && achieved.is_some_and(|it| it.nodes()))
+                .with_srlg(asked.srlg && achieved.is_some_and(|it| it.srlgs()))
+                .with_shortest_path(asked.shortest_path && found.is_some())
         });
     }
     all
@@ -129,7 +120,7 @@ fn associations(intent: &Intent, found: Option<&Found>) -> Vec<Association> {
 
 /// RFC 8231, 5.7.3.
 pub(super) fn returned_delegation(srp: Srp, id: PlspId, admin_up: bool) -> Update {
-    Update { srp, lsp: Lsp { admin_up, ..Lsp::new(id) }, ..Update::default() }
+    Update::default().with_srp(srp).with_lsp(Lsp::new(id).with_admin_up(admin_up))
 }
 
 /// An order repeats the bounds, since a head-end may report only what it was last sent.
@@ -140,12 +131,10 @@ fn attributes(intent: &Intent, found: Option<&Found>) -> Attributes {
     let depth = intent.sid_depth.filter(|_| intent.setup_type == SetupType::SrTe);
     let depth = depth.map(|depth| Metric::bound(MetricType::SidDepth, depth.into()));
     let cost = found.map(|found| cost(intent, found));
-    Attributes {
-        lspa: Some(lspa(intent)),
-        bandwidth: Some(intent.bandwidth),
-        metrics: cost.into_iter().chain(bounds).chain(depth).collect(),
-        iro: None,
-    }
+    Attributes::default()
+        .with_lspa(lspa(intent))
+        .with_bandwidth(intent.bandwidth)
+        .with_metrics(cost.into_iter().chain(bounds).chain(depth).collect())
 }
 
 /// By the head-end's own objective, even where a profile has put another in its place.
@@ -154,10 +143,8 @@ fn cost(intent: &Intent, found: &Found) -> Metric {
 }
 
 fn lspa(intent: &Intent) -> Lspa {
-    Lspa {
-        affinities: intent.affinities,
-        priorities: intent.priorities,
-        local_protection: intent.protected,
-        unknown_tlvs: Vec::new(),
-    }
+    Lspa::default()
+        .with_affinities(intent.affinities)
+        .with_priorities(intent.priorities)
+        .with_local_protection(intent.protected)
 }

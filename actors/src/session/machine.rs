@@ -106,13 +106,12 @@ pub(super) struct Machine {
 impl Machine {
     /// A connection that has just been made. Our Open is in the outbox.
     pub(super) fn new(now: Instant, role: Role, terms: Terms, id: u8, mut outbox: Outbox) -> Self {
-        outbox.push(&Message::Open(Open {
-            keepalive: terms.keepalive,
-            dead_timer: terms.dead_timer,
-            session_id: id,
-            capabilities: role.capabilities(),
-            unknown_tlvs: Vec::new(),
-        }));
+        let open = Open::default()
+            .with_keepalive(terms.keepalive)
+            .with_dead_timer(terms.dead_timer)
+            .with_session_id(id)
+            .with_capabilities(role.capabilities());
+        outbox.push(&Message::Open(open));
         Self {
             state: State::OpenWait { until: now + OPEN_WAIT },
             role,

@@ -55,19 +55,18 @@ pub enum Role {
 impl Role {
     /// What we advertise in this role.
     pub fn capabilities(self) -> Capabilities {
-        Capabilities {
-            stateful: true,
-            update: true,
-            initiate: true,
-            rsvp: true,
-            sr: Some(match self {
-                Self::Pcc => SrCapability { msd: Some(MAX_SID_DEPTH), resolves_nai: true },
-                Self::Pce => SrCapability::default(),
-            }),
-            association_types: vec![AssociationType::Disjoint, AssociationType::Policy],
-            path_profiles: true,
-            speaker_id: None,
-        }
+        let sr = match self {
+            Self::Pcc => SrCapability::default().with_msd(MAX_SID_DEPTH).with_resolves_nai(true),
+            Self::Pce => SrCapability::default(),
+        };
+        Capabilities::default()
+            .with_stateful(true)
+            .with_update(true)
+            .with_initiate(true)
+            .with_rsvp(true)
+            .with_sr(sr)
+            .with_association_types(vec![AssociationType::Disjoint, AssociationType::Policy])
+            .with_path_profiles(true)
     }
 
     /// What the other end is called in logs.
@@ -96,20 +95,21 @@ impl Terms {
     pub(crate) fn new(speaker: &config::Speaker, chosen: &config::CodePoints) -> Self {
         let seconds = |time: std::time::Duration| time.as_secs().try_into().unwrap_or(u8::MAX);
         let usual = CodePoints::default();
+        let class = chosen.path_profile_class.unwrap_or(usual.path_profile_class);
+        let capability =
+            chosen.path_profile_capability_tlv.unwrap_or(usual.path_profile_capability_tlv);
+        let code_points = usual
+            .with_path_profile_class(class)
+            .with_path_profile_capability_tlv(capability)
+            .with_path_profile_id_tlv(
+                chosen.path_profile_id_tlv.unwrap_or(usual.path_profile_id_tlv),
+            )
+            .with_sync_delete(chosen.sync_delete_error.map_or(usual.sync_delete, Into::into));
         Self {
             keepalive: seconds(speaker.keepalive),
             dead_timer: seconds(speaker.dead_timer),
             unknown_message_rate: speaker.unknown_message_rate,
-            code_points: CodePoints {
-                path_profile_class: chosen.path_profile_class.unwrap_or(usual.path_profile_class),
-                path_profile_capability_tlv: chosen
-                    .path_profile_capability_tlv
-                    .unwrap_or(usual.path_profile_capability_tlv),
-                path_profile_id_tlv: chosen
-                    .path_profile_id_tlv
-                    .unwrap_or(usual.path_profile_id_tlv),
-                sync_delete: chosen.sync_delete_error.map_or(usual.sync_delete, Into::into),
-            },
+            code_points,
         }
     }
 }

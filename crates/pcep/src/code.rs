@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use derive_setters::Setters;
 use serde::{Deserialize, Serialize};
 
 /// Declares a registry: an enum with each entry's number and meaning, and one for all others.
@@ -95,7 +96,9 @@ registry! {
 /// The numbers of extensions that IANA never assigned. Both peers must use the same.
 ///
 /// The defaults are experimental (RFC 8356) or, for the LSP error, unassigned.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct CodePoints {
     /// The class of the PATH-PROFILE object.
     pub path_profile_class: u8,

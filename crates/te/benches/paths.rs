@@ -109,7 +109,7 @@ fn unconstrained(topology: &Topology, pair: Pair) -> Answer {
 }
 
 fn within_11_sids(topology: &Topology, (from, to): Pair) -> Answer {
-    let constraints = Constraints { max_sids: Some(11), ..Constraints::default() };
+    let constraints = Constraints::default().with_max_sids(11);
     let found =
         te::sr_path(topology, &Bookings::default(), from, to, &constraints, Sids::Adjacency);
     Answer::of(found.map(|found| found.path))

@@ -44,7 +44,7 @@ fn route(
 ) -> Result<(Bookings, Vec<Lsp>), te::NoPath> {
     let (mut bookings, mut lsps) = (Bookings::default(), Vec::new());
     for demand in demands.iter().filter(|demand| demand.from != demand.to) {
-        let constraints = Constraints { bandwidth: rate(demand, scale), ..Constraints::default() };
+        let constraints = Constraints::default().with_bandwidth(rate(demand, scale));
         let compute =
             |constraints: &_| te::cspf(topology, &bookings, demand.from, demand.to, constraints);
         let admitted = admission.then(|| compute(&constraints).ok()).flatten();

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::net::IpAddr;
 use std::ops::Range;
 
+use derive_setters::Setters;
 use rustc_hash::{FxHashMap, FxHashSet};
 use units::{AdminGroups, Bandwidth, Label, Name};
 
@@ -68,15 +69,21 @@ pub struct HalfLink {
 }
 
 /// What a router says of a link, whatever is at its other end.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct LinkTraits {
     /// Without one, no computed path takes the link.
+    #[setters(into)]
     pub igp_metric: Option<u32>,
     /// Without one, the IGP metric counts.
+    #[setters(into)]
     pub te_metric: Option<u32>,
     /// What the interface can carry.
+    #[setters(into)]
     pub bandwidth: Option<Bandwidth>,
     /// What may be booked. Without it that is the bandwidth, and without both, nothing.
+    #[setters(into)]
     pub reservable: Option<Bandwidth>,
     /// Its colours.
     pub admin_groups: AdminGroups,
@@ -117,6 +124,7 @@ pub enum Omission {
 
 /// Whose flags an adjacency SID has (RFC 8667, 2.2.1; RFC 8665, 6.1).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Dialect {
     /// Those of IS-IS.
     Isis,

@@ -1,5 +1,6 @@
 //! What a path must satisfy.
 
+use derive_setters::Setters;
 use units::{Affinities, Bandwidth, MetricKind, Priority};
 
 use crate::path::METRICS;
@@ -59,7 +60,9 @@ pub struct Exclusions {
 
 /// What a path must satisfy, and which of those that do is best. By default: any path, and the
 /// shortest by IGP metric.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Constraints {
     /// What each link must have unreserved.
     pub bandwidth: Bandwidth,
@@ -74,6 +77,7 @@ pub struct Constraints {
     /// The greatest lengths.
     pub bounds: Bounds,
     /// For a segment-routed path, the most SIDs. Its links must then have adjacency SIDs.
+    #[setters(into)]
     pub max_sids: Option<u8>,
     /// What to stay away from.
     pub exclude: Exclusions,

@@ -42,10 +42,8 @@ impl Bypasses {
 fn around(topology: &Topology, link: LinkId, merge_point: NodeId) -> Option<Arc<[LinkId]>> {
     let te::Link { from, to, .. } = *topology.link(link);
     let nodes = if merge_point == to { Vec::new() } else { vec![to] };
-    let constraints = Constraints {
-        exclude: Exclusions { links: vec![link], nodes, srlgs: Vec::new() },
-        ..Constraints::default()
-    };
+    let exclude = Exclusions { links: vec![link], nodes, srlgs: Vec::new() };
+    let constraints = Constraints::default().with_exclude(exclude);
     let path = te::cspf(topology, &Bookings::default(), from, merge_point, &constraints).ok()?;
     Some(path.links.into())
 }

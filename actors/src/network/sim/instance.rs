@@ -138,13 +138,11 @@ impl Instance {
             leg.cut |= !topology.link(leg.link).up;
             let wish = self.options.fast_reroute;
             let bypass = wish.and_then(|wish| bypasses.find(topology, &signalled[at..], wish));
-            let protection = Protection {
-                available: bypass.is_some(),
-                in_use: leg.cut,
-                preemption_pending: self.eviction.is_some_and(|(_, link)| link == leg.link),
-                node: bypass.as_ref().is_some_and(|bypass| bypass.protects_node),
-                ..Protection::default()
-            };
+            let protection = Protection::default()
+                .with_available(bypass.is_some())
+                .with_in_use(leg.cut)
+                .with_preemption_pending(self.eviction.is_some_and(|(_, link)| link == leg.link))
+                .with_node(bypass.as_ref().is_some_and(|bypass| bypass.protects_node));
             record_hop(&mut rro, arrived_by, protection);
 
             let (taken, span) = match &bypass {
@@ -176,9 +174,7 @@ impl Instance {
             (_, Hop::Segment(segment)) => Some(segment.into()),
             (address, _) => Some(match self.course.setup_type {
                 SetupType::RsvpTe => RecordedHop::address(address?, Protection::default()),
-                SetupType::SrTe => {
-                    Segment { sid: None, nai: Some(Nai::node(address?)), loose: false }.into()
-                }
+                SetupType::SrTe => Segment::named(Nai::node(address?)).into(),
             }),
         };
         let rro: Rro = self.course.ero.iter().filter_map(recorded).collect();

@@ -165,7 +165,7 @@ impl Machine {
                 let lsp = pcep::Lsp::new(id);
                 self.forward(
                     ticket,
-                    pcep::Update { lsp, ero, attributes, ..Default::default() },
+                    pcep::Update::default().with_lsp(lsp).with_ero(ero).with_attributes(attributes),
                     credit,
                 );
             }

@@ -200,7 +200,7 @@ impl Machine {
             return self.answer(&request, Err(no_path(&reply, !associations.is_empty())));
         };
         // A reply gives hops and their cost. What to reserve is the head-end's to say.
-        let attributes = Attributes { lspa: None, bandwidth: None, ..reply.attributes.clone() };
+        let attributes = reply.attributes.clone().with_lspa(None).with_bandwidth(None);
         let PathRequest { lsp, constraints, .. } = &request;
         let plan = vet::associations(lsp.groups.as_deref(), &reply.associations)
             .and_then(|()| Plan::from_pce(lsp.identity.setup_type, constraints, ero, &attributes))

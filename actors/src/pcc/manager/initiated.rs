@@ -178,11 +178,8 @@ impl Machine {
         let to = to
             .or_else(|| self.end_of(order))
             .ok_or(Objection(ErrorCode::END_POINTS_MISSING, "nothing says where it ends"))?;
-        let bare = |it: &pcep::Association| pcep::Association {
-            status: None,
-            unknown_tlvs: Vec::new(),
-            ..it.clone()
-        };
+        let bare =
+            |it: &pcep::Association| it.clone().with_status(None).with_unknown_tlvs(Vec::new());
         let groups =
             Groups::new(order.profiles.clone(), order.associations.iter().map(bare).collect());
         Ok(Initiated {

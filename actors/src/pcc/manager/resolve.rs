@@ -150,13 +150,11 @@ impl<'a> Blueprint<'a> {
                 return new(AssociationType::Policy, pcc.policy_associations.get(name)?);
             }
             let group = pcc.diversity_associations.get(name)?;
-            let (strict, shortest_path) = (group.strict, group.reference);
-            let disjointness =
-                Some(Disjointness { strict, shortest_path, ..group.diversity?.into() });
-            Some(Association {
-                disjointness,
-                ..new(AssociationType::Disjoint, &group.association)?
-            })
+            let disjointness = Disjointness::from(group.diversity?)
+                .with_strict(group.strict)
+                .with_shortest_path(group.reference);
+            let disjoint = new(AssociationType::Disjoint, &group.association)?;
+            Some(disjoint.with_disjointness(disjointness))
         };
         let profiles = settings.path_profiles.iter().map(|(&id, &group)| PathProfile { id, group });
         let associations = settings.associations.iter().filter_map(association);

@@ -29,12 +29,13 @@ struct Record<'a> {
 const SOURCES: [Source; 3] = [Source::Pce, Source::Local, Source::Fallback];
 
 /// Part of the store's format, whatever the configuration or a later default says.
-const CODE_POINTS: CodePoints = CodePoints {
-    path_profile_class: 248,
-    path_profile_capability_tlv: 65_520,
-    path_profile_id_tlv: 65_521,
-    sync_delete: pcep::LspErrorCode::Unknown,
-};
+fn code_points() -> CodePoints {
+    CodePoints::default()
+        .with_path_profile_class(248)
+        .with_path_profile_capability_tlv(65_520)
+        .with_path_profile_id_tlv(65_521)
+        .with_sync_delete(pcep::LspErrorCode::Unknown)
+}
 
 /// A path as the last run left it.
 #[derive(Clone, Debug)]
@@ -64,7 +65,7 @@ impl SavedPath {
     pub(super) fn encode(state: &PathState) -> Option<Vec<u8>> {
         let terms = wire::Terms {
             agreed: &Role::Pcc.capabilities(),
-            code_points: CODE_POINTS,
+            code_points: code_points(),
             with_constraints: false,
         };
         let mut report = wire::report(state, &Flags::default(), &terms);
@@ -72,7 +73,7 @@ impl SavedPath {
         (report.lsp.name, report.rro) = (None, Some(Default::default()));
         report.constraints = Some(wire::intent(&state.path, state.lsp.identity.setup_type));
         let mut bytes = BytesMut::with_capacity(512);
-        report.encode(&mut bytes, CODE_POINTS).ok()?;
+        report.encode(&mut bytes, code_points()).ok()?;
 
         let source = state.instance.as_ref().map(|instance| instance.source);
         let record = Record {
@@ -91,7 +92,7 @@ impl SavedPath {
     pub(super) fn decode(bytes: &[u8]) -> Option<Self> {
         let record: Record<'_> = postcard::from_bytes(bytes).ok()?;
         let Message::Report(mut reports) =
-            Message::decode(record.report, CODE_POINTS).ok()?.message
+            Message::decode(record.report, code_points()).ok()?.message
         else {
             return None;
         };

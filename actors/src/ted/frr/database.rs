@@ -157,15 +157,13 @@ impl Edge {
         let ipv6 = given.local_address_v6.zip(given.remote_address_v6);
         let (local, remote) = given.local_address.zip(given.remote_address).or(ipv6)?;
         let igp = if self.origin.starts_with("ISIS") { Dialect::Isis } else { Dialect::Ospf };
-        let traits = LinkTraits {
+        let traits = LinkTraits::default()
             // ospfd prints 0 until it has seen the link in a router LSA.
-            igp_metric: Some(self.metric).filter(|&metric| igp == Dialect::Isis || metric > 0),
-            te_metric: given.te_metric,
-            bandwidth: given.max_link_bandwidth.and_then(Bandwidth::from_wire),
-            reservable: given.max_resv_link_bandwidth.and_then(Bandwidth::from_wire),
-            admin_groups: AdminGroups(given.admin_group.unwrap_or_default()),
-            srlgs: Vec::new(),
-        };
+            .with_igp_metric(Some(self.metric).filter(|&metric| igp == Dialect::Isis || metric > 0))
+            .with_te_metric(given.te_metric)
+            .with_bandwidth(given.max_link_bandwidth.and_then(Bandwidth::from_wire))
+            .with_reservable(given.max_resv_link_bandwidth.and_then(Bandwidth::from_wire))
+            .with_admin_groups(AdminGroups(given.admin_group.unwrap_or_default()));
         let sids = self.segment_routing.iter();
         let sids = sids.filter_map(|sid| Some((flags(&sid.flags)?, Label::new(sid.adj_sid)?)));
         Some(HalfLink { router, local, remote, adj_sid: igp.best_adj_sid(local, sids), traits })

@@ -1,7 +1,7 @@
 //! Path profiles and associations.
 
 use pcep::{Association, AssociationType, Capabilities, Disjointness, ErrorCode, NoPath};
-use pcep::{PathProfile, PcepError, Reply, Update};
+use pcep::{PathProfile, PcepError};
 
 use super::bench::{A, Bench, COMPUTED, CONTROLLED, lsp};
 use super::script::{labels, update};
@@ -18,12 +18,12 @@ const GROUPS: &str = "
 const JOINED: &str = "pce-associations diversity d; pce-associations policy p";
 
 fn diversity() -> Association {
-    let flags =
-        Disjointness { link: false, node: true, srlg: true, shortest_path: true, strict: true };
-    Association {
-        disjointness: Some(flags),
-        ..Association::new(AssociationType::Disjoint, 20, ip("10.1.1.1"))
-    }
+    let flags = Disjointness::default()
+        .with_node(true)
+        .with_srlg(true)
+        .with_shortest_path(true)
+        .with_strict(true);
+    Association::new(AssociationType::Disjoint, 20, ip("10.1.1.1")).with_disjointness(flags)
 }
 
 fn policy() -> Association {
@@ -80,36 +80,34 @@ fn a_pce_may_echo_our_associations_with_a_status_and_add_its_own_types() {
         let (_bench, mut pce) =
             Bench::with_pce(&(lsp("x sr-te", &[CONTROLLED, JOINED]) + GROUPS)).await;
         pce.bring_up(1, labels(&[16224])).await;
-        let echoed = Association { status: Some(Disjointness::default()), ..diversity() };
+        let echoed = diversity().with_status(Disjointness::default());
         let associations = vec![echoed, Association::new(0xffe1.into(), 1, ip("10.0.0.1"))];
-        pce.send(Update { associations, ..update(7, 1, labels(&[16224])) }).await;
+        pce.send(update(7, 1, labels(&[16224])).with_associations(associations)).await;
         pce.expect(&["report 1 active D srp 7"]).await;
     });
 }
 
 #[test]
 fn associations_that_differ_from_ours_get_an_error() {
-    let loose = Some(Disjointness { link: true, ..Disjointness::default() });
+    let loose = Some(Disjointness::default().with_link(true));
     for (theirs, error) in [
-        (Association { id: 21, ..diversity() }, "error 26/4"),
-        (Association { disjointness: loose, ..diversity() }, "error 26/6"),
+        (diversity().with_id(21), "error 26/4"),
+        (diversity().with_disjointness(loose), "error 26/6"),
     ] {
         run(async {
             let (bench, mut pce) =
                 Bench::with_pce(&(lsp("x sr-te", &[CONTROLLED, JOINED]) + GROUPS)).await;
             let (ero, associations) = (labels(&[16184, 16224]), vec![theirs]);
             pce.hear().await;
-            pce.send(Reply {
-                ero: Some(ero.clone()),
-                associations: associations.clone(),
-                ..pce.blank_reply(1)
-            })
+            pce.send(
+                pce.blank_reply(1).with_ero(ero.clone()).with_associations(associations.clone()),
+            )
             .await;
             pce.expect(&[error, "report 1 down code 4"]).await;
 
             pass(30).await;
             pce.bring_up(1, labels(&[16224])).await;
-            pce.send(Update { associations, ..update(7, 1, ero) }).await;
+            pce.send(update(7, 1, ero).with_associations(associations)).await;
             assert_eq!(pce.hear().await[0], format!("{error} srp 7 lsp 1"));
             assert_eq!(bench.routes("x").await, ["bottom*"]);
         });
@@ -140,9 +138,9 @@ fn a_path_that_cannot_join_its_association_is_torn_down_and_retried() {
 fn no_path_that_is_not_for_the_associations_sake_leaves_the_path_up() {
     let knows_all: fn(&mut Capabilities) = |_| {};
     for (limit, no_path) in [
-        (knows_all, NoPath { pce_unavailable: true, ..NoPath::default() }),
-        (knows_all, NoPath { unknown_source: true, ..NoPath::default() }),
-        (knows_all, NoPath { unknown_destination: true, ..NoPath::default() }),
+        (knows_all, NoPath::default().with_pce_unavailable(true)),
+        (knows_all, NoPath::default().with_unknown_source(true)),
+        (knows_all, NoPath::default().with_unknown_destination(true)),
         (|can| can.association_types.clear(), NoPath::default()),
     ] {
         run(async {
@@ -150,7 +148,7 @@ fn no_path_that_is_not_for_the_associations_sake_leaves_the_path_up() {
             pass(90).await;
             let mut pce = bench.pce_that(A, limit).await;
             pce.expect(&["report 1 active S", "end of sync", "request 1"]).await;
-            pce.send(Reply { no_path: Some(no_path), ..pce.blank_reply(1) }).await;
+            pce.send(pce.blank_reply(1).with_no_path(no_path)).await;
             assert_eq!(bench.routes("x").await, ["bottom*"]);
         });
     }

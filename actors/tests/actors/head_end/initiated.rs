@@ -19,20 +19,16 @@ pub(super) const TEMPLATES: &str = "
 
 /// Only an SRP and an LSP object.
 fn about(srp: u32, path: u32) -> Initiate {
-    Initiate {
-        srp: Srp::new(SrpId(srp), SetupType::SrTe),
-        lsp: Lsp::new(plsp(path)),
-        ..Initiate::default()
-    }
+    Initiate::default()
+        .with_srp(Srp::new(SrpId(srp), SetupType::SrTe))
+        .with_lsp(Lsp::new(plsp(path)))
 }
 
 pub(super) fn create(srp: u32, name: &str) -> Initiate {
-    Initiate {
-        lsp: Lsp { name: Some(name.into()), ..Lsp::default() },
-        end_points: Some(EndPoints { source: ip("0.0.0.0"), destination: ip("192.168.48.224") }),
-        ero: Some(labels(&[16224])),
-        ..about(srp, 0)
-    }
+    about(srp, 0)
+        .with_lsp(Lsp::default().with_name(Some(name.into())))
+        .with_end_points(EndPoints { source: ip("0.0.0.0"), destination: ip("192.168.48.224") })
+        .with_ero(labels(&[16224]))
 }
 
 pub(super) fn delete(srp: u32, path: u32) -> Initiate {
@@ -42,7 +38,7 @@ pub(super) fn delete(srp: u32, path: u32) -> Initiate {
 }
 
 pub(super) fn with_profile(order: Initiate) -> Initiate {
-    Initiate { profiles: vec![PathProfile { id: 7, group: None }], ..order }
+    order.with_profiles(vec![PathProfile { id: 7, group: None }])
 }
 
 /// A has created "p", from the default template.
@@ -81,18 +77,14 @@ fn an_order_that_is_wrong_gets_its_error_and_changes_nothing() {
         (create(2, "p"), "error 23/1 srp 2"),
         (create(2, "x"), "error 23/1 srp 2"),
         (create(2, "x::any"), "error 23/1 srp 2"),
-        (Initiate { lsp: Lsp::default(), ..create(2, "") }, "error 10/8 srp 2"),
-        (Initiate { lsp: Lsp::new(plsp(99)), ..create(2, "q") }, "error 19/8 srp 2 lsp 99"),
-        (Initiate { ero: Some(labels(&[16224; 12])), ..create(2, "q") }, "error 10/3 srp 2"),
+        (create(2, "").with_lsp(Lsp::default()), "error 10/8 srp 2"),
+        (create(2, "q").with_lsp(Lsp::new(plsp(99))), "error 19/8 srp 2 lsp 99"),
+        (create(2, "q").with_ero(labels(&[16224; 12])), "error 10/3 srp 2"),
         (
-            Initiate {
-                ero: Some(bottom()),
-                srp: Srp::new(SrpId(2), SetupType::RsvpTe),
-                ..create(2, "q")
-            },
+            create(2, "q").with_ero(bottom()).with_srp(Srp::new(SrpId(2), SetupType::RsvpTe)),
             "error 24/1 srp 2",
         ),
-        (Initiate { ero: Some(labels(&[99])), ..create(2, "q") }, "error 24/3 srp 2 lsp 3 code 8"),
+        (create(2, "q").with_ero(labels(&[99])), "error 24/3 srp 2 lsp 3 code 8"),
         (create(2, &"q".repeat(256)), "error 24/1 srp 2"),
         (delete(2, 99), "error 19/3 srp 2 lsp 99"),
         (delete(2, 1), "error 19/9 srp 2 lsp 1"),
@@ -128,11 +120,11 @@ fn creation_is_refused_past_the_limit_and_where_it_is_not_configured() {
 fn the_profile_or_the_policy_association_chooses_the_template() {
     run(async {
         let (_bench, mut pce) = created("").await;
-        let deep = |srp, name| Initiate { ero: Some(labels(&[16184, 16224])), ..create(srp, name) };
+        let deep = |srp, name| create(srp, name).with_ero(labels(&[16184, 16224]));
         let policy = |id| vec![Association::new(AssociationType::Policy, id, ip(A))];
         pce.send(with_profile(deep(2, "q"))).await;
-        pce.send(Initiate { associations: policy(7), ..deep(3, "q") }).await;
-        pce.send(Initiate { associations: policy(8), ..deep(4, "q") }).await;
+        pce.send(deep(3, "q").with_associations(policy(7))).await;
+        pce.send(deep(4, "q").with_associations(policy(8))).await;
         pce.expect(&["error 10/3 srp 2", "error 10/3 srp 3", "report 2 active D C srp 4"]).await;
     });
 }
@@ -141,8 +133,7 @@ fn the_profile_or_the_policy_association_chooses_the_template() {
 fn with_no_end_points_the_lsp_ends_where_its_segments_do() {
     run(async {
         let (bench, mut pce) = created("").await;
-        pce.send(Initiate { end_points: None, ero: Some(labels(&[16184])), ..create(2, "q") })
-            .await;
+        pce.send(create(2, "q").with_end_points(None).with_ero(labels(&[16184]))).await;
         assert_eq!(bench.lsp("q").await.spec.identity.to, ip("192.168.48.184"));
     });
 }
@@ -271,7 +262,7 @@ fn the_other_pce_takes_an_orphan_and_keeps_it_when_the_first_returns() {
 
 #[test]
 fn an_orphan_is_adopted_by_its_plsp_id_or_by_its_name() {
-    let by_name = Initiate { ero: Some(labels(&[16184, 16224])), ..create(3, "p") };
+    let by_name = create(3, "p").with_ero(labels(&[16184, 16224]));
     for (order, route) in [(about(3, 1), "bottom*"), (by_name, "top*")] {
         run(async {
             let (bench, mut pce) = created("").await;
@@ -363,8 +354,8 @@ fn an_lsp_that_could_never_be_reported_is_not_created() {
     run(async {
         let (bench, mut pce) = Bench::with_pce(TEMPLATES).await;
         let group = Association::new(AssociationType::Policy, 8, ip(A));
-        let associations = vec![Association { extended_id: Some(vec![1; 65_400]), ..group }];
-        pce.send(Initiate { associations, ..create(1, "p") }).await;
+        let associations = vec![group.with_extended_id(vec![1; 65_400])];
+        pce.send(create(1, "p").with_associations(associations)).await;
         pce.expect(&["error 24/1 srp 1"]).await;
         assert_eq!(bench.head_end.lsp_names().await, []);
     });

@@ -149,7 +149,8 @@ fn a_request_that_an_overloaded_pce_rejects_goes_to_the_other() {
         let (mut bench, mut a) = Bench::with_pce(&(lsp("x sr-te", &[COMPUTED]) + SECOND_PCE)).await;
         let mut b = bench.pce(B).await;
         let requests = vec![a.request(1).rp.clone()];
-        a.send(Notification { requests, ..Notice::Overloaded { seconds: None }.into() }).await;
+        a.send(Notification::from(Notice::Overloaded { seconds: None }).with_requests(requests))
+            .await;
         b.expect(&["end of sync", "request 1"]).await;
     });
 }

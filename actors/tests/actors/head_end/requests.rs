@@ -1,7 +1,7 @@
 //! PCReq and what may come of it.
 
 use actors::pcc::{Activity, Failure};
-use pcep::{ErrorCode, Hop, Message, Notice, Notification, PcepError, Reply, RequestId};
+use pcep::{ErrorCode, Hop, Message, Notice, Notification, PcepError, RequestId};
 
 use super::bench::{A, Bench, COMPUTED, CONTROLLED, lsp};
 use super::script::{Script, labels};
@@ -51,7 +51,7 @@ fn retries_stop_at_the_limit_until_the_operator_acts() {
 fn a_request_that_is_never_answered_is_cancelled_and_then_retried() {
     run(async {
         let (bench, mut pce) = requested("retry-timer 30").await;
-        let late = Reply { ero: Some(labels(&[16224])), ..pce.blank_reply(1) };
+        let late = pce.blank_reply(1).with_ero(labels(&[16224]));
         pass(119).await;
         pce.expect(&[]).await;
         pass(1).await;
@@ -118,7 +118,7 @@ fn a_request_that_the_pce_rejects_or_cancels_has_failed() {
         pass(30).await;
         pce.hear().await;
         let requests = vec![pce.request(1).rp.clone()];
-        pce.send(Notification { requests, ..Notice::CancelledByPce.into() }).await;
+        pce.send(Notification::from(Notice::CancelledByPce).with_requests(requests)).await;
         assert_eq!(bench.primary("x").await.failure, Some(Failure::RequestCancelled));
     });
 }
@@ -127,7 +127,7 @@ fn a_request_that_the_pce_rejects_or_cancels_has_failed() {
 fn a_request_in_flight_is_sent_again_when_the_pce_restarts() {
     run(async {
         let (mut bench, old) = requested("retry-timer 30").await;
-        let stale = Reply { ero: Some(labels(&[16184, 16224])), ..old.blank_reply(1) };
+        let stale = old.blank_reply(1).with_ero(labels(&[16184, 16224]));
         drop(old);
         let mut pce = bench.pce(A).await;
         pce.expect(&["end of sync", "request 1"]).await;

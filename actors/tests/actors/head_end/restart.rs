@@ -1,6 +1,6 @@
 //! What a head-end has after a restart. Each `run` is one process, which ends with no warning.
 
-use pcep::{Attributes, Update};
+use pcep::Attributes;
 use tempfile::TempDir;
 use units::Bandwidth;
 
@@ -18,9 +18,8 @@ fn a_path_comes_back_with_its_ids_hops_and_operational_values_and_needs_no_pce()
         let mut pce = bench.pce(A).await;
         pce.bring_up(2, bottom()).await;
         pce.bring_up(3, labels(&[16184, 16224])).await;
-        let attributes =
-            Attributes { bandwidth: Some(Bandwidth::from_mbps(70)), ..Attributes::default() };
-        pce.send(Update { attributes, ..update(7, 2, top()) }).await;
+        let attributes = Attributes::default().with_bandwidth(Bandwidth::from_mbps(70));
+        pce.send(update(7, 2, top()).with_attributes(attributes)).await;
         pce.report(3).clone()
     });
     run(async {

@@ -42,12 +42,10 @@ pub(crate) fn plsp(id: u32) -> PlspId {
 /// An update that keeps the delegation.
 pub(crate) fn update(srp: u32, path: u32, ero: Ero) -> Update {
     let is_sr = ero.segments().next().is_some();
-    Update {
-        srp: Srp::new(SrpId(srp), if is_sr { SetupType::SrTe } else { SetupType::RsvpTe }),
-        lsp: Lsp { delegate: true, admin_up: true, ..Lsp::new(plsp(path)) },
-        ero,
-        ..Update::default()
-    }
+    Update::default()
+        .with_srp(Srp::new(SrpId(srp), if is_sr { SetupType::SrTe } else { SetupType::RsvpTe }))
+        .with_lsp(Lsp::new(plsp(path)).with_delegate(true).with_admin_up(true))
+        .with_ero(ero)
 }
 
 pub(crate) struct Script {
@@ -112,15 +110,15 @@ impl Script {
 
     /// A reply to the latest request for a path, with nothing in it yet.
     pub(crate) fn blank_reply(&self, path: u32) -> Reply {
-        Reply { rp: self.request(path).rp.clone(), ..Reply::default() }
+        Reply::default().with_rp(self.request(path).rp.clone())
     }
 
     pub(crate) async fn reply(&mut self, path: u32, ero: Ero) {
-        self.send(Reply { ero: Some(ero), ..self.blank_reply(path) }).await;
+        self.send(self.blank_reply(path).with_ero(ero)).await;
     }
 
     pub(crate) async fn no_path(&mut self, path: u32) {
-        self.send(Reply { no_path: Some(NoPath::default()), ..self.blank_reply(path) }).await;
+        self.send(self.blank_reply(path).with_no_path(NoPath::default())).await;
     }
 
     /// Answers the request for a path, and passes over the reports that follow.
@@ -137,13 +135,12 @@ impl Script {
 
     /// An empty ERO with an attribute, as our PCE sends it.
     pub(crate) async fn tear_down(&mut self, srp: u32, path: u32) {
-        let attributes =
-            Attributes { bandwidth: Some(Default::default()), ..Attributes::default() };
-        self.send(Update { attributes, ..update(srp, path, Ero::default()) }).await;
+        let attributes = Attributes::default().with_bandwidth(units::Bandwidth::ZERO);
+        self.send(update(srp, path, Ero::default()).with_attributes(attributes)).await;
     }
 
     pub(crate) async fn give_back(&mut self, srp: u32, path: u32) {
-        self.send(Update { lsp: Lsp::new(plsp(path)), ..update(srp, path, Ero::default()) }).await;
+        self.send(update(srp, path, Ero::default()).with_lsp(Lsp::new(plsp(path)))).await;
     }
 
     pub(crate) async fn overload(&mut self, overloaded: bool) {

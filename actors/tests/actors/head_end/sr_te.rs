@@ -1,7 +1,7 @@
 //! SR-TE LSPs in each mode, their reports, and state synchronisation.
 
 use actors::pcc::Failure;
-use pcep::{Hop, Message, Metric, MetricType, Report, Segment, Sid};
+use pcep::{Hop, Message, Metric, MetricType, Report, Segment};
 use units::{Bandwidth, MetricKind, SetupType};
 
 use super::bench::{A, Bench, COMPUTED, CONTROLLED, lsp};
@@ -171,11 +171,11 @@ fn a_deleted_lsp_is_reported_as_removed_and_leaves_nothing_behind() {
 
 #[test]
 fn every_form_of_hop_that_real_pces_send_is_taken() {
-    let segment = |sid, nai| Hop::from(Segment { sid, nai, loose: false });
-    let node = |address| Some(pcep::Nai::node(ip(address)));
+    let index = |index| Hop::from(Segment::indexed(index, None));
+    let node = |address| Hop::from(Segment::named(pcep::Nai::node(ip(address))));
     for ero in [
-        vec![segment(Some(Sid::Index(184)), None), segment(Some(Sid::Index(224)), None)],
-        vec![segment(None, node("192.168.48.184")), segment(None, node("192.168.48.224"))],
+        vec![index(184), index(224)],
+        vec![node("192.168.48.184"), node("192.168.48.224")],
         vec![Hop::loose(ip("192.168.48.184")), Hop::loose(ip("192.168.48.224"))],
     ] {
         run(async {

@@ -1,7 +1,7 @@
 //! PCUpd.
 
 use actors::pcc::Activity;
-use pcep::{Attributes, Ero, Hop, Lspa, Message, Segment, Sid, Update};
+use pcep::{Attributes, Ero, Hop, Lspa, Message, Segment};
 use units::{Bandwidth, Priorities, Priority};
 
 use super::bench::{A, Bench, COMPUTED, CONTROLLED, lsp};
@@ -53,12 +53,10 @@ fn an_update_changes_the_operational_values_and_not_the_configured_ones() {
         let (bench, mut pce) = delegated("x", "primary any bandwidth 10").await;
         let priorities =
             Priorities { setup: Priority::new(3).unwrap(), hold: Priority::new(2).unwrap() };
-        let attributes = Attributes {
-            bandwidth: Some(Bandwidth::from_mbps(70)),
-            lspa: Some(Lspa { priorities, ..Lspa::default() }),
-            ..Attributes::default()
-        };
-        pce.send(Update { attributes, ..update(7, 1, top()) }).await;
+        let attributes = Attributes::default()
+            .with_bandwidth(Bandwidth::from_mbps(70))
+            .with_lspa(Lspa::default().with_priorities(priorities));
+        pce.send(update(7, 1, top()).with_attributes(attributes)).await;
         let report = pce.report(1);
         assert_eq!(report.operational.bandwidth, Some(Bandwidth::from_mbps(70)));
         assert_eq!(report.operational.lspa.as_ref().unwrap().priorities, priorities);
@@ -100,7 +98,7 @@ fn an_update_that_lacks_an_object_gets_its_error() {
 #[test]
 fn an_update_with_a_bad_path_leaves_the_one_in_use() {
     let mixed = vec![labels(&[16224]).iter().next().unwrap(), Hop::strict(ip("10.0.0.1"))];
-    let unknown_index = vec![Segment { sid: Some(Sid::Index(9)), nai: None, loose: false }.into()];
+    let unknown_index = vec![Segment::indexed(9, None).into()];
     let cases: [(Ero, &[&str]); 5] = [
         (mixed.into(), &["error 10/5 srp 7 lsp 1"]),
         (labels(&[16224; 12]), &["error 10/3 srp 7 lsp 1", "report 1 active D srp 7 code 4"]),
@@ -256,15 +254,15 @@ fn hops_that_do_not_follow_each_other_are_refused_by_the_network() {
 #[test]
 fn an_update_with_absurd_values_leaves_the_path_in_use() {
     let priorities = Priorities { setup: Priority::STRONGEST, hold: Priority::WEAKEST };
-    let lspa = Some(Lspa { priorities, ..Lspa::default() });
+    let lspa = Some(Lspa::default().with_priorities(priorities));
     let bandwidth = Bandwidth::from_wire(f32::MAX);
     for (attributes, error) in [
-        (Attributes { lspa, ..Attributes::default() }, "error 24/1 srp 7 lsp 1"),
-        (Attributes { bandwidth, ..Attributes::default() }, "error 24/3 srp 7 lsp 1 code 8"),
+        (Attributes::default().with_lspa(lspa), "error 24/1 srp 7 lsp 1"),
+        (Attributes::default().with_bandwidth(bandwidth), "error 24/3 srp 7 lsp 1 code 8"),
     ] {
         run(async {
             let (bench, mut pce) = delegated("x", "primary any bandwidth 10").await;
-            pce.send(Update { attributes, ..update(7, 1, top()) }).await;
+            pce.send(update(7, 1, top()).with_attributes(attributes)).await;
             assert_eq!(pce.hear().await[0], error);
             assert_eq!(bench.routes("x").await, ["bottom*"]);
         });

@@ -1,7 +1,7 @@
 //! When bandwidth is booked, shared and released.
 
 use actors::session::Role;
-use pcep::{Message, Protection, RecordedHop, Report, Request};
+use pcep::{Message, Protection, RecordedHop, Report};
 use units::Bandwidth;
 
 use super::bench::{Bench, Path, address, path, route};
@@ -27,7 +27,7 @@ fn report_confirms_a_booking_and_removal_releases_it() {
     run(async {
         let (bench, mut client) = Bench::with_client("").await;
         let kept = path(1, 60).kept();
-        for request in [kept.request(), Request { lsp: None, ..kept.request() }] {
+        for request in [kept.request(), kept.request().with_lsp(None)] {
             client.ask(request).await;
             client.tell(kept.on("SABT")).await;
             assert_eq!(bench.booked("AB").await, 60.0);
@@ -87,10 +87,10 @@ fn local_repair_releases_the_link_that_was_left() {
     run(async {
         let (bench, mut client) = Bench::with_client("").await;
         let hop = |node, in_use| {
-            RecordedHop::address(address(node), Protection { in_use, ..Protection::default() })
+            RecordedHop::address(address(node), Protection::default().with_in_use(in_use))
         };
         let rro = vec![hop("S", false), hop("A", true), hop("B", false), hop("T", false)];
-        client.tell(Report { rro: Some(rro.into()), ..path(1, 10).kept().on("SABT") }).await;
+        client.tell(path(1, 10).kept().on("SABT").with_rro(Some(rro.into()))).await;
         let booked = [bench.booked("SA").await, bench.booked("AB").await, bench.booked("BT").await];
         assert_eq!(booked, [10.0, 0.0, 10.0]);
     });
@@ -137,7 +137,7 @@ fn second_set_of_constraints_wins() {
     run(async {
         let (bench, mut client) = Bench::with_client("").await;
         let constraints = Some(path(1, 20).excluding(1).attributes);
-        client.tell(Report { constraints, ..path(1, 10).on("SABT") }).await;
+        client.tell(path(1, 10).on("SABT").with_constraints(constraints)).await;
         let update = client.update().await;
         assert_eq!(route(&update.ero), "SBT");
         assert_eq!(update.attributes.bandwidth, Some(Bandwidth::from_mbps(20)));

@@ -203,10 +203,7 @@ pub(super) fn path(id: u32, mbps: u64) -> Path {
         ends: "ST",
         setup_type: SetupType::RsvpTe,
         delegated: true,
-        attributes: Attributes {
-            bandwidth: Some(Bandwidth::from_mbps(mbps)),
-            ..Default::default()
-        },
+        attributes: Attributes::default().with_bandwidth(Bandwidth::from_mbps(mbps)),
         associations: Vec::new(),
         profiles: Vec::new(),
     }
@@ -253,27 +250,23 @@ impl Path {
     pub(super) fn lsp(&self) -> Lsp {
         let (EndPoints { source, destination }, tunnel) =
             (self.end_points(), TunnelId(self.tunnel));
-        Lsp {
-            admin_up: true,
-            name: Some(format!("lsp-{}::path", self.id).into()),
-            identifiers: Some(LspIdentifiers::new(
+        Lsp::new(PlspId::new(self.id).unwrap())
+            .with_admin_up(true)
+            .with_name(Some(format!("lsp-{}::path", self.id).into()))
+            .with_identifiers(LspIdentifiers::new(
                 source,
                 destination,
                 tunnel,
                 LspId(self.instance),
-            )),
-            ..Lsp::new(PlspId::new(self.id).unwrap())
-        }
+            ))
     }
 
     pub(super) fn request(&self) -> Request {
-        Request {
-            lsp: Some(self.lsp()),
-            attributes: self.attributes.clone(),
-            associations: self.associations.clone(),
-            profiles: self.profiles.clone(),
-            ..Request::new(Rp::new(RequestId(self.id), self.setup_type), self.end_points())
-        }
+        Request::new(Rp::new(RequestId(self.id), self.setup_type), self.end_points())
+            .with_lsp(self.lsp())
+            .with_attributes(self.attributes.clone())
+            .with_associations(self.associations.clone())
+            .with_profiles(self.profiles.clone())
     }
 
     /// Its report on a route such as `SBT`; on the empty one it is down.
@@ -283,24 +276,23 @@ impl Path {
 
     pub(super) fn answer(&self, order: SrpId, route: &str) -> Report {
         let state = if route.is_empty() { OperState::Down } else { OperState::Active };
-        Report {
-            srp: Some(Srp::new(order, self.setup_type)),
-            lsp: Lsp { delegate: self.delegated, state, ..self.lsp() },
-            ero: ero(route, self.setup_type),
-            operational: self.attributes.clone(),
-            associations: self.associations.clone(),
-            profiles: self.profiles.clone(),
-            ..Report::default()
-        }
+        Report::default()
+            .with_srp(Srp::new(order, self.setup_type))
+            .with_lsp(self.lsp().with_delegate(self.delegated).with_state(state))
+            .with_ero(ero(route, self.setup_type))
+            .with_operational(self.attributes.clone())
+            .with_associations(self.associations.clone())
+            .with_profiles(self.profiles.clone())
     }
 
     pub(super) fn synchronised_on(&self, route: &str) -> Report {
-        let report = self.on(route);
-        Report { lsp: Lsp { sync: true, ..report.lsp }, ..report }
+        let mut report = self.on(route);
+        report.lsp.sync = true;
+        report
     }
 
     pub(super) fn removed(&self) -> Report {
-        Report { lsp: Lsp { remove: true, ..self.lsp() }, ..self.on("") }
+        self.on("").with_lsp(self.lsp().with_remove(true))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use actors::pce::Selection;
 use actors::session::Role;
-use pcep::{ErrorCode, Lsp, Metric, PcepError, Protection, RecordedHop, Report, RsvpError};
+use pcep::{ErrorCode, Metric, PcepError, Protection, RecordedHop, Report, RsvpError};
 use units::{AdminGroups, MetricKind};
 
 use super::bench::{Bench, Path, address, path, route};
@@ -146,11 +146,11 @@ fn path_on_a_bypass_stays_there_and_is_sent_the_same_route_when_its_link_is_back
         let (bench, mut client) = Bench::with_client("").await;
         let last_link = Path { ends: "BU", ..path(1, 0) };
         let hop = |node, in_use| {
-            RecordedHop::address(address(node), Protection { in_use, ..Protection::default() })
+            RecordedHop::address(address(node), Protection::default().with_in_use(in_use))
         };
         bench.set_up("TU", false).await;
         let rro = Some(vec![hop("T", true), hop("U", false)].into());
-        client.tell(Report { rro, ..last_link.on("BTU") }).await;
+        client.tell(last_link.on("BTU").with_rro(rro)).await;
         client.hears_nothing().await;
         bench.set_up("TU", true).await;
         assert_eq!(client.obey(&last_link).await, "BTU");
@@ -193,7 +193,7 @@ fn path_is_not_torn_down_over_a_failed_link_or_a_change_of_bandwidth() {
     run(async {
         let (bench, mut client) = Bench::with_client("").await;
         let constraints = Some(path(1, 500).attributes);
-        client.tell(Report { constraints, ..path(1, 10).on("SABT") }).await;
+        client.tell(path(1, 10).on("SABT").with_constraints(constraints)).await;
         client.tell(Path { ends: "TU", ..path(2, 10) }.on("TU")).await;
         bench.set_up("TU", false).await;
         client.hears_nothing().await;
@@ -228,7 +228,7 @@ fn link_that_an_rsvp_error_names_is_avoided_at_once() {
         let rsvp_error = Some(RsvpError { node: address("A"), flags: 0, code: 1, value: 2 });
         let error =
             PcepError::from(ErrorCode::SIGNALLING_ERROR).with_srp(client.update().await.srp);
-        client.tell(error.with_lsp(Lsp { rsvp_error, ..path(1, 10).lsp() })).await;
+        client.tell(error.with_lsp(path(1, 10).lsp().with_rsvp_error(rsvp_error))).await;
         assert_eq!(client.obey(&path(1, 10)).await, "SBT");
     });
 }

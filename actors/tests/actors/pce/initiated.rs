@@ -2,7 +2,7 @@
 
 use actors::pce::Stage;
 use actors::session::Role;
-use pcep::{ErrorCode, Initiate, Lsp, Message, PcepError, PlspId, Report, SrpId};
+use pcep::{ErrorCode, Initiate, Message, PcepError, PlspId, Report, SrpId};
 
 use super::bench::{Bench, Client, Path, address, path, route};
 use crate::support::{pass, run};
@@ -14,8 +14,9 @@ fn configured(more: &str) -> String {
 }
 
 fn made(path: &Path, order: SrpId, route: &str) -> Report {
-    let report = path.answer(order, route);
-    Report { lsp: Lsp { created: true, name: Some("made".into()), ..report.lsp }, ..report }
+    let mut report = path.answer(order, route);
+    (report.lsp.created, report.lsp.name) = (true, Some("made".into()));
+    report
 }
 
 async fn order(client: &mut Client) -> Initiate {

@@ -4,7 +4,7 @@ use actors::pce::WhatIf;
 use actors::session::Role;
 use actors::ted::Ted;
 use pcep::{Association, AssociationType, Capabilities, ErrorCode, Message, Metric, MetricType};
-use pcep::{Notification, Report, Request, RequestId, SrCapability};
+use pcep::{Notification, RequestId, SrCapability};
 use units::{Bandwidth, MetricKind};
 
 use super::bench::{Bench, Path, path, route};
@@ -46,10 +46,9 @@ fn each_objective_bound_and_affinity_chooses_its_path() {
 #[test]
 fn msd_of_the_open_bounds_a_path_and_the_sid_depth_asked_for() {
     run(async {
-        let sr = Some(SrCapability { msd: Some(2), resolves_nai: false });
+        let sr = Some(SrCapability::default().with_msd(2));
         let bench = Bench::start("").await;
-        let mut client =
-            bench.open("10.0.0.1", Capabilities { sr, ..Role::Pcc.capabilities() }).await;
+        let mut client = bench.open("10.0.0.1", Role::Pcc.capabilities().with_sr(sr)).await;
         assert_eq!(client.route_for(path(1, 0).sr().request()).await, "SBT");
         let too_far = client.ask(Path { ends: "SU", ..path(2, 0).sr() }.request()).await;
         assert_eq!(too_far.attributes.bound(MetricType::SidDepth), Some(2.0));
@@ -140,8 +139,9 @@ fn two_requests_for_one_path_are_both_answered_and_a_cancelled_one_is_not() {
     run(async {
         let (_bench, mut client) = Bench::with_client("").await;
         let request = |id| {
-            let request = path(1, 0).request();
-            Request { rp: pcep::Rp { id: RequestId(id), ..request.rp }, ..request }
+            let mut request = path(1, 0).request();
+            request.rp.id = RequestId(id);
+            request
         };
         client.0.send(Message::Request(vec![request(1), request(2), request(3)])).await;
         client.tell(Notification::cancel(request(2).rp)).await;
@@ -196,7 +196,7 @@ fn profile_compresses_a_path_to_node_sids_and_books_its_links() {
         let ero = client.ask(wanted.request()).await.ero.unwrap();
         let ends: Vec<_> = ero.segments().map(|it| it.nai.unwrap()).collect();
         assert_eq!(ends, [pcep::Nai::node(ip("10.0.0.4"))]);
-        client.tell(Report { ero, ..wanted.on("SABT") }).await;
+        client.tell(wanted.on("SABT").with_ero(ero)).await;
         assert_eq!(bench.booked("AB").await, 10.0);
         client.hears_nothing().await;
     });

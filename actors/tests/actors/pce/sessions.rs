@@ -85,7 +85,7 @@ fn peers_past_the_limit_share_series_and_the_totals_stay_exact() {
 fn delegation_without_the_update_capability_is_an_error() {
     run(async {
         let bench = Bench::start("").await;
-        let passive = Capabilities { update: false, ..Role::Pcc.capabilities() };
+        let passive = Role::Pcc.capabilities().with_update(false);
         let mut client = bench.open("10.0.0.1", passive).await;
         client.tell(path(1, 10).on("SABT")).await;
         assert_eq!(client.error().await, ErrorCode::NOT_DELEGATED);
@@ -153,7 +153,7 @@ fn overloaded_pce_takes_reports_and_rejects_requests_and_delegations() {
 
         let request = path(3, 10).request();
         client.tell(request.clone()).await;
-        let rejection = Notification { requests: vec![request.rp], ..OVERLOADED.into() };
+        let rejection = Notification::from(OVERLOADED).with_requests(vec![request.rp]);
         assert_eq!(client.only().await, rejection.into());
         assert_eq!(bench.paths().await.len(), 2);
     });

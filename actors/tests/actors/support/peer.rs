@@ -23,7 +23,12 @@ impl Peer {
     /// the other side's Open.
     pub(crate) async fn open(&mut self, capabilities: Capabilities) -> Open {
         let (keepalive, dead_timer, session_id, unknown_tlvs) = Default::default();
-        let open = Open { keepalive, dead_timer, session_id, capabilities, unknown_tlvs };
+        let open = Open::default()
+            .with_keepalive(keepalive)
+            .with_dead_timer(dead_timer)
+            .with_session_id(session_id)
+            .with_capabilities(capabilities)
+            .with_unknown_tlvs(unknown_tlvs);
         self.send(Message::Open(open)).await;
         self.send(Message::Keepalive).await;
         match self.next().await {

@@ -242,6 +242,7 @@ impl Default for FastReroute {
 
 /// How a backup is made (RFC 4090, 3).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum FrrMethod {
     /// One bypass for many LSPs.
     #[default]

@@ -234,6 +234,7 @@ impl LspTemplate {
 
 /// What makes LSPs from a template.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum TemplateKind {
     /// `auto-lsp`, one RSVP-TE LSP over each link.
     OneHop,

@@ -1,11 +1,15 @@
 //! PCErr (RFC 5440, 6.7; RFC 8231, 6.3).
 
+use derive_setters::Setters;
+
 use crate::object::kind;
 use crate::wire::Writer;
 use crate::{Body, CodePoints, ErrorCode, Fault, Lsp, Object, Open, Rp, Srp, SrpId, Tlv};
 
 /// One or more errors, and what they are about. Start from an [`ErrorCode`] with `from`.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct PcepError {
     /// The requests that failed.
     pub requests: Vec<Rp>,
@@ -14,8 +18,10 @@ pub struct PcepError {
     /// The errors. Once decoded there is at least one.
     pub codes: Vec<ErrorCode>,
     /// The LSP concerned.
+    #[setters(into)]
     pub lsp: Option<Lsp>,
     /// The session characteristics that the sender would accept.
+    #[setters(into)]
     pub open: Option<Box<Open>>,
     /// The TLVs of the PCEP-ERROR objects. They are sent in the first.
     pub unknown_tlvs: Vec<Tlv>,
@@ -42,12 +48,6 @@ impl PcepError {
     pub fn with_srp(mut self, srp: Srp) -> Self {
         self.srps.push(srp);
         self
-    }
-
-    /// Names the LSP concerned.
-    #[must_use]
-    pub fn with_lsp(self, lsp: Lsp) -> Self {
-        Self { lsp: Some(lsp), ..self }
     }
 
     /// The first order that failed.

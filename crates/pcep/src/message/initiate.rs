@@ -2,6 +2,8 @@
 
 use std::mem::take;
 
+use derive_setters::Setters;
+
 use super::parts::{Item, Parts, stateful_extent};
 use crate::wire::Writer;
 use crate::{Association, Attributes, EndPoints, Ero, Fault, Lsp, MessageType, Object};
@@ -11,15 +13,19 @@ use crate::{PathProfile, PlspId, Srp};
 ///
 /// With `srp.remove` it deletes. Otherwise PLSP-ID 0 creates, and then there is an ERO. Any
 /// other PLSP-ID asks to adopt an orphan (RFC 8281, 6), for which the SRP and LSP objects suffice.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Initiate {
     /// Names the order.
     pub srp: Srp,
     /// Names the LSP.
     pub lsp: Lsp,
     /// Where the LSP starts and ends.
+    #[setters(into)]
     pub end_points: Option<EndPoints>,
     /// The path.
+    #[setters(into)]
     pub ero: Option<Ero>,
     /// The groups that the LSP is in.
     pub associations: Vec<Association>,

@@ -1,11 +1,15 @@
 //! PCNtf (RFC 5440, 6.6).
 
+use derive_setters::Setters;
+
 use crate::object::kind;
 use crate::wire::Writer;
 use crate::{Body, CodePoints, Fault, Notice, Object, Rp, Tlv};
 
 /// One or more events, and the requests that they concern. Start from a [`Notice`] with `from`.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Notification {
     /// The requests concerned.
     pub requests: Vec<Rp>,

@@ -2,6 +2,8 @@
 
 use std::mem::take;
 
+use derive_setters::Setters;
+
 use super::parts::{Item, Parts, until_second};
 use crate::object::{PROCESS, kind};
 use crate::wire::Writer;
@@ -9,15 +11,20 @@ use crate::{Association, Attributes, Ero, Fault, Lsp, MessageType, NoPath, Objec
 use crate::{PathProfile, Rp};
 
 /// Answers a request, with a path or with the reason that there is none.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Reply {
     /// Names the request.
     pub rp: Rp,
     /// The request's LSP object, which not every PCE echoes.
+    #[setters(into)]
     pub lsp: Option<Lsp>,
     /// Why there is no path.
+    #[setters(into)]
     pub no_path: Option<NoPath>,
     /// The first path. Any others are among the `unknown` objects.
+    #[setters(into)]
     pub ero: Option<Ero>,
     /// The path's attributes, or the constraints that could not be met.
     pub attributes: Attributes,

@@ -2,6 +2,7 @@
 
 use std::mem::take;
 
+use derive_setters::Setters;
 use units::SetupType;
 
 use super::parts::{Item, Parts, add_attribute, stateful_extent};
@@ -11,9 +12,12 @@ use crate::{Association, Attributes, Body, Ero, Fault, Lsp, MessageType, Object,
 use crate::{PlspId, Rro, Srp, SrpId};
 
 /// Tells a PCE the state of one path.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Report {
     /// The order that this answers, and the setup type. Only RSVP-TE paths may go without.
+    #[setters(into)]
     pub srp: Option<Srp>,
     /// Names the path and gives its state.
     pub lsp: Lsp,
@@ -22,10 +26,12 @@ pub struct Report {
     /// The intended path.
     pub ero: Ero,
     /// The actual path.
+    #[setters(into)]
     pub rro: Option<Rro>,
     /// The values in use or, if the report has only one set of attributes, that set.
     pub operational: Attributes,
     /// The second set: what was configured. It is sent with the P flag set.
+    #[setters(into)]
     pub constraints: Option<Attributes>,
     /// The profiles that apply.
     pub profiles: Vec<PathProfile>,

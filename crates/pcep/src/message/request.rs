@@ -2,6 +2,7 @@
 
 use std::mem::take;
 
+use derive_setters::Setters;
 use units::Bandwidth;
 
 use super::parts::{Item, Parts, until_second};
@@ -11,13 +12,16 @@ use crate::{Association, Attributes, Body, CodePoints, EndPoints, Fault, LoadBal
 use crate::{MessageType, Object, PathProfile, RequestId, Rp, Rro};
 
 /// Asks for a path.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Request {
     /// Names the request.
     pub rp: Rp,
     /// Where the path starts and ends.
     pub end_points: EndPoints,
     /// The LSP that the path is for.
+    #[setters(into)]
     pub lsp: Option<Lsp>,
     /// The constraints and the objective. They are sent with the P flag set.
     pub attributes: Attributes,
@@ -26,10 +30,13 @@ pub struct Request {
     /// The profiles that apply.
     pub profiles: Vec<PathProfile>,
     /// The path in use, when a better one is sought.
+    #[setters(into)]
     pub rro: Option<Rro>,
     /// The bandwidth that the path in use holds.
+    #[setters(into)]
     pub existing_bandwidth: Option<Bandwidth>,
     /// Allows several paths.
+    #[setters(into)]
     pub load_balancing: Option<LoadBalancing>,
     /// In a message's first request, the SVEC objects and those that qualify them.
     pub svec_list: Vec<Object<'static>>,

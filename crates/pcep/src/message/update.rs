@@ -2,12 +2,16 @@
 
 use std::mem::take;
 
+use derive_setters::Setters;
+
 use super::parts::{Item, Parts, stateful_extent};
 use crate::wire::Writer;
 use crate::{Association, Attributes, Ero, Fault, Lsp, MessageType, Object, PathProfile, Srp};
 
 /// Orders a change to a delegated LSP, or returns its delegation.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Update {
     /// Names the order.
     pub srp: Srp,

@@ -2,6 +2,7 @@
 
 use std::net::IpAddr;
 
+use derive_setters::Setters;
 use serde::{Deserialize, Serialize};
 use units::Diversity;
 
@@ -22,7 +23,9 @@ registry! {
 }
 
 /// Puts an LSP in a group, or takes it out.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Association {
     /// The type of the group.
     pub kind: AssociationType,
@@ -33,12 +36,16 @@ pub struct Association {
     /// R: the LSP leaves the group.
     pub remove: bool,
     /// Makes the source unique across domains.
+    #[setters(into)]
     pub global_source: Option<u32>,
     /// Extends the ID.
+    #[setters(into)]
     pub extended_id: Option<Vec<u8>>,
     /// The disjointness that is asked for.
+    #[setters(into)]
     pub disjointness: Option<Disjointness>,
     /// The disjointness that the PCE achieved.
+    #[setters(into)]
     pub status: Option<Disjointness>,
     /// The TLVs that are not interpreted here, such as policy parameters.
     pub unknown_tlvs: Vec<Tlv>,
@@ -110,7 +117,9 @@ impl Association {
 }
 
 /// The flags of DISJOINTNESS-CONFIGURATION and DISJOINTNESS-STATUS.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Disjointness {
     /// L: no link is shared.
     pub link: bool,

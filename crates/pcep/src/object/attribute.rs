@@ -1,5 +1,6 @@
 //! The objects that describe or constrain a path: LSPA, BANDWIDTH, METRIC and IRO.
 
+use derive_setters::Setters;
 use serde::{Deserialize, Serialize};
 use units::{AdminGroups, Affinities, Bandwidth, MetricKind, Priorities, Priority};
 
@@ -9,15 +10,20 @@ use crate::wire::{Writer, flag, leading};
 use crate::{Fault, Iro};
 
 /// An attribute list (RFC 5440, 6.5).
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Attributes {
     /// Affinities, priorities and protection.
+    #[setters(into)]
     pub lspa: Option<Lspa>,
     /// The bandwidth.
+    #[setters(into)]
     pub bandwidth: Option<Bandwidth>,
     /// The objective, bounds and computed values.
     pub metrics: Vec<Metric>,
     /// The hops that the path must include.
+    #[setters(into)]
     pub iro: Option<Iro>,
 }
 
@@ -81,7 +87,9 @@ pub(super) fn bandwidth(bytes: &[u8]) -> Result<Bandwidth, Fault> {
 }
 
 /// LSP attributes (RFC 5440, 7.11).
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Lspa {
     /// The links that the path may use.
     pub affinities: Affinities,

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
+use derive_setters::Setters;
 use serde::{Deserialize, Serialize};
 use units::{LspId, Name, TunnelId};
 
@@ -12,7 +13,9 @@ use crate::wire::{Field, Writer, as_ipv6, exactly, flag, leading};
 use crate::{Fault, LspErrorCode, PlspId};
 
 /// Identifies an LSP and gives its state.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Lsp {
     /// Names the path within the session.
     pub plsp_id: PlspId,
@@ -29,14 +32,19 @@ pub struct Lsp {
     /// O: the operational state.
     pub state: OperState,
     /// The symbolic name, without the NULs that some peers pad it with.
+    #[setters(into)]
     pub name: Option<Name>,
     /// The RSVP identifiers of this instance.
+    #[setters(into)]
     pub identifiers: Option<LspIdentifiers>,
     /// Why the path is down, or the update failed.
+    #[setters(into)]
     pub error: Option<LspErrorCode>,
     /// The RSVP error behind `error`.
+    #[setters(into)]
     pub rsvp_error: Option<RsvpError>,
     /// The PCE that created the LSP (RFC 8281, 5.3.2).
+    #[setters(into)]
     pub speaker_id: Option<Name>,
     /// The TLVs that are not interpreted here, such as binding SIDs.
     pub unknown_tlvs: Vec<Tlv>,
@@ -119,6 +127,7 @@ pub(super) fn trimmed_name(value: &[u8]) -> Option<Name> {
 /// The operational state of a path.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum OperState {
     /// Not signalled. The reserved states read as this too.
     #[default]

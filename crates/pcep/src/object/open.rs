@@ -1,5 +1,6 @@
 //! The OPEN object (RFC 5440, 7.3) and the capabilities in its TLVs.
 
+use derive_setters::Setters;
 use serde::{Deserialize, Serialize};
 use units::{Name, SetupType};
 
@@ -10,7 +11,9 @@ use crate::wire::{VERSION, Writer, exactly, flag, leading};
 use crate::{CodePoints, Fault};
 
 /// A speaker's proposal for a session.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Open {
     /// The most seconds between the sender's messages, or 0 if it sends no keepalives.
     pub keepalive: u8,
@@ -25,7 +28,9 @@ pub struct Open {
 }
 
 /// What a speaker can do. The default is an Open with no TLVs: stateless, and RSVP-TE only.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Capabilities {
     /// LSPs are reported (RFC 8231, 7.1.1).
     pub stateful: bool,
@@ -36,21 +41,26 @@ pub struct Capabilities {
     /// Paths can be set up by RSVP-TE.
     pub rsvp: bool,
     /// Paths can be set up by segment routing.
+    #[setters(into)]
     pub sr: Option<SrCapability>,
     /// The types of association group (RFC 8697, 4.1).
     pub association_types: Vec<AssociationType>,
     /// The PATH-PROFILE object is understood.
     pub path_profiles: bool,
     /// Names the speaker across sessions and addresses (RFC 8232, 4.1).
+    #[setters(into)]
     pub speaker_id: Option<Name>,
 }
 
 /// The SR-PCE-CAPABILITY sub-TLV (RFC 8664, 4.1.2). The default is what a PCE sends.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct SrCapability {
     /// The most SIDs that the PCC can push; `None`, the X flag, if it has no limit.
     ///
     /// Only a PCC's counts, and a PCE refuses `Some(0)` with 10/21 (RFC 8664, 5.1).
+    #[setters(into)]
     pub msd: Option<u8>,
     /// N: the PCC can find the SID for an NAI.
     pub resolves_nai: bool,

@@ -1,5 +1,6 @@
 //! The RP and SRP objects, which identify a request and a PCE's order.
 
+use derive_setters::Setters;
 use units::{Name, SetupType};
 
 use super::{Tlv, kind, lsp, tlv};
@@ -10,7 +11,9 @@ pub(super) const RSVP_TE: u8 = 0;
 pub(super) const SR_TE: u8 = 1;
 
 /// Request parameters (RFC 5440, 7.4).
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Rp {
     /// Names the request.
     pub id: RequestId,
@@ -76,7 +79,9 @@ impl Rp {
 }
 
 /// Stateful request parameters (RFC 8231, 7.2).
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Srp {
     /// Names the order.
     pub id: SrpId,

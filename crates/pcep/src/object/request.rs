@@ -2,6 +2,7 @@
 
 use std::net::IpAddr;
 
+use derive_setters::Setters;
 use serde::{Deserialize, Serialize};
 use units::Bandwidth;
 
@@ -38,7 +39,9 @@ impl EndPoints {
 }
 
 /// Says that there is no path, and why (RFC 5440, 7.5).
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct NoPath {
     /// The Nature of Issue: 0 if no path meets the constraints, 1 if a chain of PCEs is broken.
     pub issue: u8,
@@ -102,7 +105,9 @@ impl NoPath {
 }
 
 /// Asks for requests to be computed together (RFC 5440, 7.13).
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Svec {
     /// L: the paths share no link.
     pub link_diverse: bool,

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
+use derive_setters::Setters;
 use serde::Serialize;
 use units::Label;
 
@@ -51,7 +52,9 @@ pub enum RecordedHop {
 }
 
 /// The flags of a recorded address (RFC 4090, 4.4; RFC 4561, 3; RFC 5712, 4.2).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Protection {
     /// A backup is ready.
     pub available: bool,

@@ -4,6 +4,7 @@ use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use bytes::BytesMut;
+use derive_setters::Setters;
 use nom::Parser;
 use serde::Serialize;
 use units::Label;
@@ -21,11 +22,15 @@ const NO_SID: u16 = 0x4;
 const NO_NAI: u16 = 0x8;
 
 /// One segment. It has a SID, an NAI or both.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Setters)]
+#[setters(prefix = "with_")]
+#[non_exhaustive]
 pub struct Segment {
     /// What to push.
+    #[setters(into)]
     pub sid: Option<Sid>,
     /// The node or adjacency that the SID stands for.
+    #[setters(into)]
     pub nai: Option<Nai>,
     /// The PCC may expand or replace the SID. Never set in an RRO.
     pub loose: bool,
@@ -34,6 +39,7 @@ pub struct Segment {
 /// A segment identifier.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Sid {
     /// A label.
     Label(Label),
@@ -82,6 +88,16 @@ impl Segment {
     /// A strict segment with a label.
     pub const fn new(label: Label, nai: Option<Nai>) -> Self {
         Self { sid: Some(Sid::Label(label)), nai, loose: false }
+    }
+
+    /// A strict segment with an index into the SRGB.
+    pub const fn indexed(index: u32, nai: Option<Nai>) -> Self {
+        Self { sid: Some(Sid::Index(index)), nai, loose: false }
+    }
+
+    /// A strict segment whose SID the head-end must look up.
+    pub const fn named(nai: Nai) -> Self {
+        Self { sid: None, nai: Some(nai), loose: false }
     }
 
     /// The SID, if it is a label.

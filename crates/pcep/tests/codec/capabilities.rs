@@ -27,24 +27,20 @@ fn everything() -> Capabilities {
 fn what_either_side_lacks_is_not_shared() {
     let only_sr = "00220010 00000001 01000000 001a0004 0000000b";
     let (no_u, no_i) = ("00100004 00000004", "00100004 00000001");
-    let stateless =
-        Capabilities { stateful: false, update: false, initiate: false, ..everything() };
+    let stateless = everything().with_stateful(false).with_update(false).with_initiate(false);
     let association_types = vec![AssociationType::Policy];
     for (tlvs, shared) in [
         ([STATEFUL, SETUP_TYPES, GROUPS, PROFILES], everything()),
         (["", SETUP_TYPES, GROUPS, PROFILES], stateless),
-        ([no_u, SETUP_TYPES, GROUPS, PROFILES], Capabilities { update: false, ..everything() }),
-        ([no_i, SETUP_TYPES, GROUPS, PROFILES], Capabilities { initiate: false, ..everything() }),
-        ([STATEFUL, "", GROUPS, PROFILES], Capabilities { sr: None, ..everything() }),
-        ([STATEFUL, only_sr, GROUPS, PROFILES], Capabilities { rsvp: false, ..everything() }),
+        ([no_u, SETUP_TYPES, GROUPS, PROFILES], everything().with_update(false)),
+        ([no_i, SETUP_TYPES, GROUPS, PROFILES], everything().with_initiate(false)),
+        ([STATEFUL, "", GROUPS, PROFILES], everything().with_sr(None)),
+        ([STATEFUL, only_sr, GROUPS, PROFILES], everything().with_rsvp(false)),
         (
             [STATEFUL, SETUP_TYPES, "00230004 00010003", PROFILES],
-            Capabilities { association_types, ..everything() },
+            everything().with_association_types(association_types),
         ),
-        (
-            [STATEFUL, SETUP_TYPES, GROUPS, ""],
-            Capabilities { path_profiles: false, ..everything() },
-        ),
+        ([STATEFUL, SETUP_TYPES, GROUPS, ""], everything().with_path_profiles(false)),
         ([""; 4], Capabilities::default()),
     ] {
         assert_eq!(everything().shared_with(&advertised(&tlvs)), shared, "{tlvs:?}");
@@ -56,7 +52,7 @@ fn what_either_side_lacks_is_not_shared() {
 fn the_sr_limits_and_the_speaker_id_are_the_peers() {
     let peer = advertised(&["00220010 00000002 00010000 001a0004 00000205", "00180002 72310000"]);
     let shared = everything().shared_with(&peer);
-    assert_eq!(shared.sr, Some(SrCapability { msd: Some(5), resolves_nai: true }));
+    assert_eq!(shared.sr, Some(SrCapability::default().with_msd(5).with_resolves_nai(true)));
     assert_eq!(shared.speaker_id, Some("r1".into()));
     assert_eq!(peer.shared_with(&everything()).speaker_id, None);
 }

@@ -24,12 +24,12 @@ fn ip(last: u16) -> IpAddr {
 
 /// What [`LSP`] says.
 fn lsp() -> Lsp {
-    Lsp { delegate: true, admin_up: true, ..Lsp::new(PlspId::new(5).unwrap()) }
+    Lsp::new(PlspId::new(5).unwrap()).with_delegate(true).with_admin_up(true)
 }
 
 /// What [`SRP`] and [`LSP`] say.
 fn update() -> Update {
-    Update { srp: Srp::new(SrpId(9), SetupType::SrTe), lsp: lsp(), ..Update::default() }
+    Update::default().with_srp(Srp::new(SrpId(9), SetupType::SrTe)).with_lsp(lsp())
 }
 
 #[track_caller]
@@ -58,7 +58,7 @@ fn lsp_identifiers_of_type_19_have_an_extended_tunnel_id_of_16_bytes() {
         endpoint: ip(0xb),
     });
     let bytes = wire(10, &["20100040 00005009 00130034", A, "00020003", C, B, NO_HOPS]);
-    assert_same(&bytes, Report { lsp: Lsp { identifiers, ..lsp() }, ..Report::default() });
+    assert_same(&bytes, Report::default().with_lsp(lsp().with_identifiers(identifiers)));
 }
 
 /// RFC 8231, 7.3.4; RFC 2205, A.5.
@@ -66,21 +66,21 @@ fn lsp_identifiers_of_type_19_have_an_extended_tunnel_id_of_16_bytes() {
 fn an_rsvp_error_may_name_an_ipv6_node() {
     let rsvp_error = Some(RsvpError { node: ip(0xa), flags: 0, code: 24, value: 5 });
     let bytes = wire(10, &["20100024 00005009 00150018 00180602", A, "00180005", NO_HOPS]);
-    assert_same(&bytes, Report { lsp: Lsp { rsvp_error, ..lsp() }, ..Report::default() });
+    assert_same(&bytes, Report::default().with_lsp(lsp().with_rsvp_error(rsvp_error)));
 }
 
 /// RFC 8697, 6.1; RFC 8800, 5.2.
 #[test]
 fn an_association_of_type_2_has_its_tlvs_after_an_ipv6_source() {
-    let associations = vec![Association {
-        remove: true,
-        global_source: Some(64_500),
-        disjointness: Some(Disjointness { link: true, strict: true, ..Disjointness::default() }),
-        ..Association::new(AssociationType::Disjoint, 20, ip(0xa))
-    }];
+    let associations = vec![
+        Association::new(AssociationType::Disjoint, 20, ip(0xa))
+            .with_remove(true)
+            .with_global_source(64_500)
+            .with_disjointness(Disjointness::default().with_link(true).with_strict(true)),
+    ];
     let tlvs = "001e0004 0000fbf4 002e0004 00000011";
     let bytes = wire(11, &[SRP, LSP, "2820002c 00000001 00020014", A, tlvs, NO_HOPS]);
-    assert_same(&bytes, Update { associations, ..update() });
+    assert_same(&bytes, update().with_associations(associations));
 }
 
 /// RFC 3209, 4.3.3.3.
@@ -89,19 +89,19 @@ fn an_ero_has_strict_and_loose_ipv6_prefixes() {
     let ero =
         vec![Hop::strict(v6(0xa)), Hop::Address { address: ip(0xb), prefix: 64, loose: true }];
     let bytes = wire(11, &[SRP, LSP, "0710002c", "0214", A, "8000", "8214", B, "4000"]);
-    assert_same(&bytes, Update { ero: ero.into(), ..update() });
+    assert_same(&bytes, update().with_ero(ero.into()));
 }
 
 /// RFC 3209, 4.4.1.2 and 4.4.1.3; RFC 4090, 4.4.
 #[test]
 fn an_rro_has_ipv6_addresses_with_their_protection_and_labels() {
-    let protection = Protection { available: true, node: true, ..Protection::default() };
+    let protection = Protection::default().with_available(true).with_node(true);
     let rro = vec![
         RecordedHop::address(v6(0xa), protection),
         RecordedHop::Label { label: Label::new(1000).unwrap(), global: true },
     ];
     let bytes = wire(10, &[LSP, NO_HOPS, "08100020", "0214", A, "8009", "03080101 000003e8"]);
-    assert_same(&bytes, Report { lsp: lsp(), rro: Some(rro.into()), ..Report::default() });
+    assert_same(&bytes, Report::default().with_lsp(lsp()).with_rro(Some(rro.into())));
 }
 
 fn link<End>(local: End, remote: End) -> Adjacency<End> {
@@ -137,13 +137,11 @@ fn each_nai_goes_with_a_label_an_index_or_no_sid_in_an_ero_and_in_an_rro() {
         ] {
             let subobject = format!("24{length:02x} {kind}00{flags} {sid_bytes} {nai_bytes}");
             let route = |class: &str| format!("{class}1000{:02x} {subobject}", length + 4);
-            let segment = Segment { sid, nai: Some(nai), loose: false };
-            let report = Report {
-                lsp: lsp(),
-                ero: vec![segment.into()].into(),
-                rro: Some(vec![segment.into()].into()),
-                ..Report::default()
-            };
+            let segment = Segment::named(nai).with_sid(sid);
+            let report = Report::default()
+                .with_lsp(lsp())
+                .with_ero(vec![segment.into()].into())
+                .with_rro(Some(vec![segment.into()].into()));
             assert_same(&wire(10, &[LSP, &route("07"), &route("08")]), report);
         }
     }

@@ -110,7 +110,7 @@ fn reserved_bits_make_no_difference_to_a_route() {
 
 #[test]
 fn a_segment_with_neither_sid_nor_nai_is_still_a_hop_of_its_route() {
-    let empty = pcep::Segment { sid: None, nai: None, loose: false };
+    let empty = pcep::Segment::indexed(0, None).with_sid(None);
     let ero = pcep::Ero::from(vec![empty.into(), pcep::Hop::strict([10, 0, 0, 1])]);
     // RFC 8664, 4.3.1: type 36, with the F and S flags.
     assert_eq!((ero.len(), ero.to_string()), (2, "subobject 36 000c, 10.0.0.1".into()));

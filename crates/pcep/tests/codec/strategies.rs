@@ -75,13 +75,10 @@ strategy!(nai(form = 0..6, a = any::<u128>(), b = any::<u128>(), id = any::<u32>
 /// All labels, all indexes, or all without a SID.
 fn segments() -> Any<Vec<Segment>> {
     let labelled = (label(), maybe(nai()), any::<bool>())
-        .prop_map(|(label, nai, loose)| Segment { loose, ..Segment::new(label, nai) });
-    let indexed = (any::<u32>(), maybe(nai())).prop_map(|(index, nai)| Segment {
-        sid: Some(Sid::Index(index)),
-        nai,
-        loose: false,
-    });
-    let bare = nai().prop_map(|nai| Segment { sid: None, nai: Some(nai), loose: false });
+        .prop_map(|(label, nai, loose)| Segment::new(label, nai).with_loose(loose));
+    let indexed =
+        (any::<u32>(), maybe(nai())).prop_map(|(index, nai)| Segment::indexed(index, nai));
+    let bare = nai().prop_map(Segment::named);
     prop_oneof![some(labelled.boxed()), some(indexed.boxed()), some(bare.boxed())].boxed()
 }
 
@@ -100,7 +97,13 @@ strategy!(hop(
 
 strategy!(recorded_hop(hop = hop(), label = maybe(label()), bits = flags()) -> RecordedHop {
     let [available, in_use, bandwidth, node, preemption_pending, node_id, global] = bits;
-    let protection = Protection { available, in_use, bandwidth, node, preemption_pending, node_id };
+    let protection = Protection::default()
+        .with_available(available)
+        .with_in_use(in_use)
+        .with_bandwidth(bandwidth)
+        .with_node(node)
+        .with_preemption_pending(preemption_pending)
+        .with_node_id(node_id);
     match (label, hop) {
         (Some(label), _) => RecordedHop::Label { label, global },
         (_, Hop::Unnumbered { interface, .. }) => RecordedHop::Unnumbered { interface, protection },
@@ -123,12 +126,18 @@ strategy!(rp(
     unknown_tlvs = few(tlv()),
 ) -> Rp {
     let (id, other_flags) = (RequestId(id), other << 6);
-    Rp { id, setup_type, priority, reoptimise, bidirectional, loose, other_flags, unknown_tlvs }
+    Rp::new(id, setup_type)
+        .with_priority(priority)
+        .with_reoptimise(reoptimise)
+        .with_bidirectional(bidirectional)
+        .with_loose(loose)
+        .with_other_flags(other_flags)
+        .with_unknown_tlvs(unknown_tlvs)
 });
 
 strategy!(srp(id = any::<u32>(), [remove] = flags(), setup_type = setup_type(), tlvs = few(tlv()))
 -> Srp {
-    Srp { id: SrpId(id), remove, setup_type, unknown_tlvs: tlvs }
+    Srp::new(SrpId(id), setup_type).with_remove(remove).with_unknown_tlvs(tlvs)
 });
 
 strategy!(identifiers([sender, extended_tunnel_id, endpoint] = addresses(), ids = any::<[u16; 2]>())
@@ -155,10 +164,19 @@ strategy!(lsp(
     unknown_tlvs = few(tlv()),
 ) -> Lsp {
     let plsp_id = PlspId::new(id).unwrap();
-    Lsp {
-        plsp_id, delegate, sync, remove, admin_up, created, state,
-        name, identifiers, error, rsvp_error, speaker_id, unknown_tlvs,
-    }
+    Lsp::new(plsp_id)
+        .with_delegate(delegate)
+        .with_sync(sync)
+        .with_remove(remove)
+        .with_admin_up(admin_up)
+        .with_created(created)
+        .with_state(state)
+        .with_name(name)
+        .with_identifiers(identifiers)
+        .with_error(error)
+        .with_rsvp_error(rsvp_error)
+        .with_speaker_id(speaker_id)
+        .with_unknown_tlvs(unknown_tlvs)
 });
 
 strategy!(lspa(
@@ -170,7 +188,11 @@ strategy!(lspa(
     let [exclude_any, include_any, include_all] = groups.map(AdminGroups);
     let [setup, hold] = levels.map(|level| Priority::new(level).unwrap());
     let affinities = Affinities { exclude_any, include_any, include_all };
-    Lspa { affinities, priorities: Priorities { setup, hold }, local_protection, unknown_tlvs }
+    Lspa::default()
+        .with_affinities(affinities)
+        .with_priorities(Priorities { setup, hold })
+        .with_local_protection(local_protection)
+        .with_unknown_tlvs(unknown_tlvs)
 });
 
 strategy!(metric(kind = 0..13u8, value = 0.0..1e9f32, [bound, computed] = flags()) -> Metric {
@@ -183,11 +205,20 @@ strategy!(attributes(
     metrics = few(metric()),
     iro = maybe(few(hop()).prop_map_into()),
 ) -> Attributes {
-    Attributes { lspa, bandwidth, metrics, iro }
+    Attributes::default()
+        .with_lspa(lspa)
+        .with_bandwidth(bandwidth)
+        .with_metrics(metrics)
+        .with_iro(iro)
 });
 
 strategy!(disjointness([link, node, srlg, shortest_path, strict] = flags()) -> Disjointness {
-    Disjointness { link, node, srlg, shortest_path, strict }
+    Disjointness::default()
+        .with_link(link)
+        .with_node(node)
+        .with_srlg(srlg)
+        .with_shortest_path(shortest_path)
+        .with_strict(strict)
 });
 
 strategy!(association(
@@ -199,9 +230,13 @@ strategy!(association(
     unknown_tlvs = few(tlv()),
 ) -> Association {
     let disjointness = (kind == AssociationType::Disjoint).then_some(asked);
-    Association {
-        kind, id, source, remove, global_source, extended_id, disjointness, status, unknown_tlvs,
-    }
+    Association::new(kind, id, source)
+        .with_remove(remove)
+        .with_global_source(global_source)
+        .with_extended_id(extended_id)
+        .with_disjointness(disjointness)
+        .with_status(status)
+        .with_unknown_tlvs(unknown_tlvs)
 });
 
 strategy!(profile(id = any::<u32>(), group = maybe(any::<u32>())) -> PathProfile {
@@ -225,14 +260,23 @@ strategy!(open(
     speaker_id = maybe(name()),
     unknown_tlvs = few(tlv()),
 ) -> Open {
-    let capabilities = Capabilities {
-        update: stateful && update,
-        initiate: stateful && initiate,
-        rsvp: rsvp || sr.is_none(),
-        sr: sr.map(|(msd, resolves_nai)| SrCapability { msd, resolves_nai }),
-        stateful, association_types, path_profiles, speaker_id,
-    };
-    Open { keepalive, dead_timer, session_id, capabilities, unknown_tlvs }
+    let capabilities = Capabilities::default()
+        .with_update(stateful && update)
+        .with_initiate(stateful && initiate)
+        .with_rsvp(rsvp || sr.is_none())
+        .with_sr(sr.map(|(msd, resolves_nai)| {
+            SrCapability::default().with_msd(msd).with_resolves_nai(resolves_nai)
+        }))
+        .with_stateful(stateful)
+        .with_association_types(association_types)
+        .with_path_profiles(path_profiles)
+        .with_speaker_id(speaker_id);
+    Open::default()
+        .with_keepalive(keepalive)
+        .with_dead_timer(dead_timer)
+        .with_session_id(session_id)
+        .with_capabilities(capabilities)
+        .with_unknown_tlvs(unknown_tlvs)
 });
 
 strategy!(request(
@@ -244,10 +288,15 @@ strategy!(request(
 ) -> Request {
     let load_balancing =
         split.map(|(max_paths, min_bandwidth)| LoadBalancing { max_paths, min_bandwidth });
-    Request {
-        lsp, attributes, associations, profiles, rro, existing_bandwidth, load_balancing, unknown,
-        ..Request::new(rp, end_points)
-    }
+    Request::new(rp, end_points)
+        .with_lsp(lsp)
+        .with_attributes(attributes)
+        .with_associations(associations)
+        .with_profiles(profiles)
+        .with_rro(rro)
+        .with_existing_bandwidth(existing_bandwidth)
+        .with_load_balancing(load_balancing)
+        .with_unknown(unknown)
 });
 
 strategy!(no_path(
@@ -256,10 +305,15 @@ strategy!(no_path(
     [unknown_destination, unknown_source] = flags(),
     unknown_tlvs = few(tlv()),
 ) -> NoPath {
-    NoPath {
-        issue, unsatisfied_constraints, pce_unavailable, unknown_destination, unknown_source,
-        not_disjoint, unknown_tlvs, other_reasons: 0,
-    }
+    NoPath::default()
+        .with_issue(issue)
+        .with_unsatisfied_constraints(unsatisfied_constraints)
+        .with_pce_unavailable(pce_unavailable)
+        .with_unknown_destination(unknown_destination)
+        .with_unknown_source(unknown_source)
+        .with_not_disjoint(not_disjoint)
+        .with_unknown_tlvs(unknown_tlvs)
+        .with_other_reasons(0)
 });
 
 strategy!(reply(
@@ -267,7 +321,15 @@ strategy!(reply(
     (ero, attributes) = (maybe(route(hop())), attributes()),
     (associations, profiles, unknown) = extras(),
 ) -> Reply {
-    Reply { rp, lsp, no_path, ero, attributes, associations, profiles, unknown }
+    Reply::default()
+        .with_rp(rp)
+        .with_lsp(lsp)
+        .with_no_path(no_path)
+        .with_ero(ero)
+        .with_attributes(attributes)
+        .with_associations(associations)
+        .with_profiles(profiles)
+        .with_unknown(unknown)
 });
 
 strategy!(notification(
@@ -276,7 +338,11 @@ strategy!(notification(
     unknown_tlvs = few(tlv()),
     unknown = few(unknown()),
 ) -> Notification {
-    Notification { requests, notices, unknown_tlvs, unknown }
+    Notification::default()
+        .with_requests(requests)
+        .with_notices(notices)
+        .with_unknown_tlvs(unknown_tlvs)
+        .with_unknown(unknown)
 });
 
 fn notice() -> Any<Notice> {
@@ -296,7 +362,14 @@ strategy!(error(
     (lsp, open) = (maybe(lsp()), maybe(open().prop_map(Box::new))),
     (unknown_tlvs, unknown) = (few(tlv()), few(unknown())),
 ) -> PcepError {
-    PcepError { requests, srps, codes, lsp, open, unknown_tlvs, unknown }
+    PcepError::default()
+        .with_requests(requests)
+        .with_srps(srps)
+        .with_codes(codes)
+        .with_lsp(lsp)
+        .with_open(open)
+        .with_unknown_tlvs(unknown_tlvs)
+        .with_unknown(unknown)
 });
 
 strategy!(report(
@@ -306,24 +379,48 @@ strategy!(report(
     (associations, profiles, unknown) = extras(),
 ) -> Report {
     let constraints = second.filter(|set| !set.is_empty());
-    Report { srp, lsp, associations, ero, rro, operational, constraints, profiles, unknown }
+    Report::default()
+        .with_srp(srp)
+        .with_lsp(lsp)
+        .with_associations(associations)
+        .with_ero(ero)
+        .with_rro(rro)
+        .with_operational(operational)
+        .with_constraints(constraints)
+        .with_profiles(profiles)
+        .with_unknown(unknown)
 });
 
 strategy!(update(
     (srp, lsp, ero, attributes) = (srp(), lsp(), route(hop()), attributes()),
     (associations, profiles, unknown) = extras(),
 ) -> Update {
-    Update { srp, lsp, associations, ero, attributes, profiles, unknown }
+    Update::default()
+        .with_srp(srp)
+        .with_lsp(lsp)
+        .with_associations(associations)
+        .with_ero(ero)
+        .with_attributes(attributes)
+        .with_profiles(profiles)
+        .with_unknown(unknown)
 });
 
 strategy!(initiate(update = update(), end_points = maybe(end_points()), [creates, routed] = flags())
 -> Initiate {
-    let Update { srp, mut lsp, associations, ero, attributes, profiles, unknown } = update;
+    let Update { srp, mut lsp, associations, ero, attributes, profiles, unknown, .. } = update;
     if creates {
         lsp.plsp_id = PlspId::NONE;
     }
     let ero = (routed || lsp.plsp_id == PlspId::NONE).then_some(ero);
-    Initiate { srp, lsp, end_points, ero, associations, attributes, profiles, unknown }
+    Initiate::default()
+        .with_srp(srp)
+        .with_lsp(lsp)
+        .with_end_points(end_points)
+        .with_ero(ero)
+        .with_associations(associations)
+        .with_attributes(attributes)
+        .with_profiles(profiles)
+        .with_unknown(unknown)
 });
 
 pub(crate) fn message(kind: MessageType) -> Any<Message> {

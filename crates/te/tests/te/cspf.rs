@@ -33,8 +33,7 @@ fn cspf_finds_the_least_cost_and_no_path_only_where_there_is_none() {
                 continue;
             };
             assert!(valid.contains(&path.links) && !path.cut_short, "seed {seed}");
-            let unbounded =
-                Constraints { bounds: Bounds::default(), max_sids: None, ..wanted.clone() };
+            let unbounded = wanted.clone().with_bounds(Bounds::default()).with_max_sids(None);
             let free = cspf(&network.topology, &network.bookings, from, to, &unbounded).unwrap();
             bound_bit += usize::from(free.totals[wanted.objective] < path.totals[wanted.objective]);
         }

@@ -21,7 +21,7 @@ pub(crate) fn ip(text: &str) -> IpAddr {
 }
 
 pub(crate) fn needing(rate: u64) -> Constraints {
-    Constraints { bandwidth: mbps(rate), ..Constraints::default() }
+    Constraints::default().with_bandwidth(mbps(rate))
 }
 
 impl Network {

@@ -25,7 +25,7 @@ fn replay(network: &mut Network, lsps: &mut [Lsp], plan: &Plan) {
             (network.topology.link(links[0]).from, network.topology.link(links[links.len() - 1]).to)
         };
         let (from, to) = ends(links);
-        let shape = Constraints { bandwidth: mbps(0), ..constraints.clone() };
+        let shape = constraints.clone().with_bandwidth(mbps(0));
         assert!(*movable && network.valid_paths(from, to, &shape).contains(&path.links));
         for &link in path.links.iter().filter(|link| !links.contains(link)) {
             assert!(network.bookings.booked(link) + constraints.bandwidth <= mbps(10));
@@ -46,9 +46,9 @@ fn a_plan_never_overbooks_and_moves_only_to_lower_the_peak() {
         let mut lsps = Vec::new();
         for _ in 0..random.usize(10..50) {
             let (from, to) = network.random_ends(random);
-            let shape = Constraints { bandwidth: mbps(0), ..network.random_constraints(random, 8) };
+            let shape = network.random_constraints(random, 8).with_bandwidth(mbps(0));
             if let Ok(path) = cspf(&network.topology, &network.bookings, from, to, &shape) {
-                let constraints = Constraints { bandwidth: mbps(random.u64(0..5)), ..shape };
+                let constraints = shape.with_bandwidth(mbps(random.u64(0..5)));
                 lsps.push(booked(&mut network, path.links, constraints, random.u8(..6) > 0));
             }
         }
@@ -63,7 +63,7 @@ fn a_plan_never_overbooks_and_moves_only_to_lower_the_peak() {
 #[test]
 fn an_lsp_that_is_in_the_way_moves_first() {
     let mut network = Network::drawn("ab1 ac1 cb1 cd1 db1");
-    let shallow = Constraints { max_sids: Some(2), ..needing(6) };
+    let shallow = needing(6).with_max_sids(2);
     let mut lsps = [("ab", shallow, true), ("ab", needing(6), false), ("cb", needing(6), true)]
         .map(|(nodes, constraints, movable)| {
             let links = network.through(nodes);

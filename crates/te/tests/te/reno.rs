@@ -73,7 +73,7 @@ fn no_path_names_the_constraint() {
     bounded.bounds.tighten(MetricKind::Te, 59);
     assert_eq!(reno.why_not(&bounded), "the TE metric is limited to 59, and the best path has 60");
 
-    let shallow = Constraints { max_sids: Some(3), ..Constraints::default() };
+    let shallow = Constraints::default().with_max_sids(3);
     assert_eq!(reno.why_not(&shallow), "the SID depth is limited to 3, and the best path needs 4");
 
     let mut avoiding = needing(1);
@@ -95,7 +95,7 @@ fn bandwidth_that_is_held_more_weakly_can_be_taken() {
     reno.bookings.book(&link, rate, level(4));
     let before = reno.bookings.clone();
     for (setup, route) in [(3, SOUTH), (4, NORTH)] {
-        let path = reno.cspf(&Constraints { setup: level(setup), ..needing(500) }).unwrap();
+        let path = reno.cspf(&needing(500).with_setup(level(setup))).unwrap();
         assert_eq!(reno.route(&path.links), route);
     }
     reno.bookings.release(&link, rate, level(4));
@@ -111,8 +111,8 @@ fn a_tunnel_shares_the_bandwidth_that_it_holds() {
         Reservation { links, bandwidth: Bandwidth::from_mbps(600), hold: Priority::STRONGEST };
     reno.bookings.book(&held.links, held.bandwidth, held.hold);
     assert!(reno.cspf(&needing(1000)).is_err());
-    assert!(reno.cspf(&Constraints { held: vec![held.clone()], ..needing(1000) }).is_ok());
-    assert!(reno.cspf(&Constraints { held: vec![held], ..needing(1001) }).is_err());
+    assert!(reno.cspf(&needing(1000).with_held(vec![held.clone()])).is_ok());
+    assert!(reno.cspf(&needing(1001).with_held(vec![held])).is_err());
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn least_fill_breaks_only_ties() {
     let mut reno = reno();
     let south = reno.link("R199", "R185");
     reno.bookings.book(&[south], Bandwidth::from_mbps(100), Priority::STRONGEST);
-    let constraints = Constraints { least_fill: true, ..needing(1) };
+    let constraints = needing(1).with_least_fill(true);
     assert_eq!(reno.route(&reno.cspf(&constraints).unwrap().links), SOUTH);
     reno.topology.set_igp_metric(south, 30);
     assert_eq!(reno.route(&reno.cspf(&needing(1)).unwrap().links), SOUTH);
@@ -130,7 +130,7 @@ fn least_fill_breaks_only_ties() {
 #[test]
 fn cspf_passes_the_hops_in_order() {
     let reno = reno();
-    let through = |hops: &[Hop]| Constraints { hops: hops.to_vec(), ..Constraints::default() };
+    let through = |hops: &[Hop]| Constraints::default().with_hops(hops.to_vec());
     let north = through(&[strict("10.202.5.199"), loose("192.168.48.184")]);
     assert_eq!(reno.route(&reno.cspf(&north).unwrap().links), NORTH);
     assert_eq!(
@@ -141,7 +141,7 @@ fn cspf_passes_the_hops_in_order() {
     assert_eq!(reno.cspf(&back), Err(NoPath::Loop));
     let bounds = Bounds { hops: Some(5), ..Bounds::default() };
     assert_eq!(
-        reno.why_not(&Constraints { bounds, ..north }),
+        reno.why_not(&north.with_bounds(bounds)),
         "the hop count is limited to 5, and the best path has 6"
     );
 }
@@ -162,7 +162,7 @@ fn hop_to_label_gives_node_sids_for_loose_hops_and_adjacency_sids_for_strict_one
 #[test]
 fn compression_fits_a_path_that_adjacency_sids_do_not() {
     let reno = reno();
-    let constraints = Constraints { max_sids: Some(2), ..without_groups(&[2]) };
+    let constraints = without_groups(&[2]).with_max_sids(2);
     let refused = reno.sr_path(&constraints, Sids::Adjacency);
     assert_eq!(refused, Err(NoPath::SidDepth { limit: 2, needed: 6 }));
     // R221 is as near by the south, which is excluded, so the first segment ends before it.

@@ -39,7 +39,7 @@ fn every_equal_cost_way_through_a_compressed_path_meets_the_constraints() {
         assert!(wanted.max_sids.is_none_or(|depth| found.segments.len() <= depth.into()));
 
         let ways = spread(network, from, &found.segments);
-        let mut promised = Constraints { max_sids: None, ..wanted.clone() };
+        let mut promised = wanted.clone().with_max_sids(None);
         promised.bounds.tighten(wanted.objective, found.path.totals[wanted.objective]);
         assert!(ways.iter().all(|way| network.meets(way, &promised)), "seed {seed}");
         let labels = found.segments.iter().map(|segment| SegmentRef::Label(segment.label()));

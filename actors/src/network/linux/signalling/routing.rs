@@ -52,7 +52,7 @@ impl Routing for Site {
     fn bypass(&self, facility: &Facility) -> Option<Vec<ExplicitHop>> {
         let topology = &*self.topology;
         let node = |address: Ipv4Addr| topology.node_by_address(address.into());
-        let mut wanted = Constraints { affinities: facility.affinities, ..Constraints::default() };
+        let mut wanted = Constraints::default().with_affinities(facility.affinities);
         wanted.exclude.links.extend(self.link_of(facility.interface));
         wanted.exclude.nodes.extend(facility.node.and_then(node));
         wanted.bounds.tighten(MetricKind::Hops, u64::from(facility.hop_limit) + 1);

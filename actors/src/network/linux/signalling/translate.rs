@@ -86,7 +86,7 @@ fn links(site: &Site, route: &rsvp::Route) -> Option<Vec<LinkId>> {
 
 fn protection(flags: ProtectionFlags) -> Protection {
     let (available, in_use, node) = (flags.available(), flags.in_use(), flags.node());
-    Protection { available, in_use, node, ..Protection::default() }
+    Protection::default().with_available(available).with_in_use(in_use).with_node(node)
 }
 
 pub(super) fn fault(failure: Failure) -> Fault {
