@@ -289,6 +289,16 @@ impl Path {
         }
     }
 
+    /// Tells a PCE that its order will not be carried out.
+    fn abandon(&mut self, ticket: Ticket, step: &mut Step<'_>) {
+        if self.has_outcome {
+            return self.answer(Some(ticket), Some(Failure::Overtaken), step);
+        }
+        // The order was to create the LSP, which no PCE has heard of yet.
+        step.then(Action::Pce(ToPce::Refuse(ticket, ErrorCode::UNACCEPTABLE_PARAMETERS, None)));
+        step.then(Action::Stillborn);
+    }
+
     /// Drops the work in progress, and keeps the instance that is up.
     pub(super) fn abort(&mut self, step: &mut Step<'_>) {
         if let Some(mbb) = self.mbb() {
@@ -300,17 +310,11 @@ impl Path {
             }
             Work::Signalling(signalling) => {
                 step.then(Action::Release(signalling.serial));
-                let latest = signalling.next.map(|(ticket, _)| ticket).or(signalling.ticket);
-                match latest {
-                    // The order was to create the LSP, which no PCE has heard of yet.
-                    Some(ticket) if !self.has_outcome => {
-                        let code = ErrorCode::UNACCEPTABLE_PARAMETERS;
-                        step.then(Action::Pce(ToPce::Refuse(ticket, code, None)));
-                        step.then(Action::Stillborn);
-                    }
-                    Some(_) => self.answer(latest, Some(Failure::Overtaken), step),
-                    None => {}
-                }
+                // An answer covers the earlier orders of its own PCE only (RFC 8231, 7.2).
+                let next = signalling.next.map(|(ticket, _)| ticket);
+                let is_covered = |ticket: &Ticket| next.is_some_and(|next| next.pce == ticket.pce);
+                let running = signalling.ticket.filter(|ticket| !is_covered(ticket));
+                running.into_iter().chain(next).for_each(|ticket| self.abandon(ticket, step));
             }
             _ => {}
         }

@@ -168,6 +168,26 @@ fn an_overload_with_a_duration_ends_by_itself() {
 }
 
 #[test]
+fn an_abort_answers_the_orders_of_both_pces() {
+    run(async {
+        let (mut bench, a, mut b) = both().await;
+        drop(a);
+        pass(90).await;
+        bench.hold_network();
+        b.update(7, 1, labels(&[16184, 16224])).await;
+        let mut a = bench.pce(A).await;
+        pass(5).await;
+        a.expect(&["report 1 active S", "end of sync", "report 1 active D"]).await;
+        b.expect(&["report 1 active D", "report 1 active"]).await;
+
+        a.update(1, 1, labels(&[16221, 16224])).await;
+        bench.configure("mpls lsp x no pce-control").await;
+        b.expect(&["report 1 active srp 7 code 1", "report 1 active code 1"]).await;
+        a.expect(&["report 1 active code 1", "report 1 active srp 1 code 1"]).await;
+    });
+}
+
+#[test]
 fn returned_delegation_keeps_the_path_up_and_is_offered_again_later() {
     run(async {
         let (bench, mut a, mut b) = both().await;
