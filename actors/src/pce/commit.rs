@@ -132,6 +132,7 @@ impl Machine {
 
     /// Sends a path, or with none a teardown.
     pub(super) fn update(&mut self, now: Instant, key: PathKey, found: Option<&Found>) {
+        self.note_concession(now, key);
         let Some(intent) = self.paths.get(key).map(|record| &record.intent) else { return };
         let update = |srp| wire::update(srp, key.plsp_id(), intent, found);
         let order = self.peers.order(key.peer, intent.setup_type, update);

@@ -138,13 +138,14 @@ impl Machine {
     }
 
     /// Whether the path can be given another now. A mere check waits for the answer to the last
-    /// order, and after one that did not work, for its back-off.
+    /// order, and after one that did not work or was a concession, for its back-off.
     fn may_move(&mut self, now: Instant, key: PathKey, cause: Cause) -> bool {
         let Some(record) = self.paths.get(key) else { return false };
         if record.is_unborn() {
             return !self.overloaded;
         }
-        if !self.controls(key, record) || (cause == Cause::Check && !record.grants.is_empty()) {
+        let waits = !record.grants.is_empty() || self.stands_its_ground(key, record);
+        if !self.controls(key, record) || (cause == Cause::Check && waits) {
             return false;
         }
         let too_soon = record.attempt.as_ref().is_some_and(|attempt| attempt.not_before > now);

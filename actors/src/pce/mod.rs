@@ -8,6 +8,7 @@ mod actor;
 mod agenda;
 mod batch;
 mod commit;
+mod concession;
 mod database;
 mod dispatch;
 mod events;

@@ -10,13 +10,14 @@ use tokio::time::Instant;
 use units::{Bandwidth, LspId, Name, Priority, SetupType};
 
 use super::Obstacle;
+use super::concession::Concessions;
 use super::groups::Membership;
 use super::intent::Intent;
 use crate::session::{Credit, Epoch};
 
 /// The wait after an order that did not work. It doubles with each, up to the longest.
 const FIRST_WAIT: Duration = Duration::from_secs(1);
-const LONGEST_WAIT: Duration = Duration::from_secs(300);
+pub(super) const LONGEST_WAIT: Duration = Duration::from_secs(300);
 
 pub(super) fn back_off(failures: u32) -> Duration {
     FIRST_WAIT.saturating_mul(2u32.saturating_pow(failures)).min(LONGEST_WAIT)
@@ -69,6 +70,7 @@ pub(super) struct Record {
     pub(super) to_create: bool,
     pub(super) work: Work,
     pub(super) attempt: Option<Box<Attempt>>,
+    pub(super) concessions: Option<Box<Concessions>>,
     /// Why it cannot have the path that it needs.
     pub(super) obstacle: Option<Box<Obstacle>>,
 }
@@ -222,7 +224,8 @@ impl Record {
 
     pub(super) fn deadline(&self) -> Option<Instant> {
         let retry = self.attempt.as_ref().filter(|it| it.held_back).map(|it| it.not_before);
-        self.grants.iter().map(|grant| grant.until).chain(retry).min()
+        let rest = self.concessions.as_ref().and_then(|it| it.deadline());
+        self.grants.iter().map(|grant| grant.until).chain(retry).chain(rest).min()
     }
 
     /// Drops the grants up to that of `order`, which an answer to it covers (RFC 8231, 7.2).
@@ -241,7 +244,7 @@ impl Record {
     /// The delegation has ended, and with it all that the PCE meant to do for the path.
     pub(super) fn release_control(&mut self) {
         self.reported.iter_mut().for_each(|reported| reported.delegated = false);
-        (self.attempt, self.obstacle) = (None, None);
+        (self.attempt, self.concessions, self.obstacle) = (None, None, None);
     }
 
     /// Drops the grants that no report has followed, and says how many.
@@ -249,6 +252,7 @@ impl Record {
         if let Some(attempt) = &mut self.attempt {
             attempt.held_back &= attempt.not_before > now;
         }
+        self.concessions.iter_mut().for_each(|it| it.on_time(now));
         self.grants.extract_if(.., |grant| grant.until <= now).count()
     }
 }
