@@ -3,6 +3,7 @@
 //! `SEEDS=N` runs N seeds, and `FIRST_SEED=N` starts at that one. With `SEEDS=1`, each step is
 //! printed.
 
+mod audit;
 mod network;
 mod steps;
 mod wiretap;

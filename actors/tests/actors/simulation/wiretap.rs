@@ -8,24 +8,20 @@ use std::sync::Arc;
 
 use actors::session::Connection;
 use bytes::{Bytes, BytesMut};
-use pcep::{CodePoints, Ero, Frame, Hop, Message, PlspId, Report, Request, RequestId, SrpId};
-use te::{LinkId, Topology};
+use pcep::{CodePoints, Frame, Message, PlspId, Report, Request, RequestId, SrpId};
+use te::Topology;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::sync::Notify;
 use tokio::time::Instant;
-use units::{Bandwidth, Name, Priority, TunnelId};
+use units::Name;
 
-/// What a PCE has been told of, or has handed out.
-#[derive(Clone, PartialEq)]
-struct Claim {
-    tunnel: TunnelId,
-    links: Vec<LinkId>,
-    bandwidth: Bandwidth,
-}
+use super::audit::Audit;
+
+/// So many messages at one instant are a loop, which would never let the clock move.
+const ENDLESS: usize = 1000;
 
 /// One session.
 pub(super) struct Account {
-    topology: Arc<Topology>,
     /// Printed before each message, if they are to be printed.
     label: Option<String>,
     pub(super) is_live: bool,
@@ -41,18 +37,17 @@ pub(super) struct Account {
     pub(super) delays: bool,
     pub(super) repeats_replies: bool,
     requests: BTreeMap<RequestId, Request>,
-    /// Bandwidth that the PCE surely knows to be taken, and that cannot be pre-empted.
-    taken: BTreeMap<PlspId, Claim>,
-    /// What it has handed out just now. It may soon take back what no report confirms.
-    granted: BTreeMap<PlspId, Claim>,
-    granted_at: Instant,
+    audit: Audit,
+    /// The latest update that the head-end has had.
+    delivered: SrpId,
+    /// When the head-end last got a message, and how many it got at that instant.
+    burst: (Instant, usize),
     pub(super) changed: Rc<Notify>,
 }
 
 impl Account {
     pub(super) fn new(topology: Arc<Topology>, label: Option<String>) -> Self {
         Self {
-            topology,
             label,
             is_live: true,
             paths: BTreeMap::new(),
@@ -63,40 +58,21 @@ impl Account {
             delays: false,
             repeats_replies: false,
             requests: BTreeMap::new(),
-            taken: BTreeMap::new(),
-            granted: BTreeMap::new(),
-            granted_at: Instant::now(),
+            audit: Audit::new(topology),
+            delivered: SrpId::NONE,
+            burst: (Instant::now(), 0),
             changed: Rc::default(),
         }
     }
 
     /// The actors are idle, so the PCE has read every report.
     pub(super) fn checkpoint(&mut self) {
-        let claims =
-            self.paths.iter().filter_map(|(id, report)| Some((*id, self.claim_of(report)?)));
-        self.taken = claims.collect();
-        self.granted.clear();
+        self.audit.checkpoint(&self.paths);
     }
 
-    /// None for a route with node SIDs or loose hops, whose links depend on the IGP.
-    fn links(&self, ero: &Ero) -> Option<Vec<LinkId>> {
-        let link = |hop: Hop| match &hop {
-            Hop::Address { address, loose: false, .. } => self.topology.link_by_remote(*address),
-            _ => self.topology.link_by_remote(hop.segment()?.nai.as_ref()?.remote()),
-        };
-        ero.iter().map(link).collect()
-    }
-
-    fn claim_of(&self, report: &Report) -> Option<Claim> {
-        let is_firm = report.operational.lspa.as_ref()?.priorities.hold == Priority::STRONGEST;
-        let is_repaired = report.rro.as_ref()?.iter().any(|hop| hop.protection().in_use);
-        let (tunnel, bandwidth) =
-            (report.lsp.identifiers?.tunnel_id, report.operational.bandwidth?);
-        (is_firm && !is_repaired).then_some(Claim {
-            tunnel,
-            links: self.links(&report.ero)?,
-            bandwidth,
-        })
+    fn keep_up(&mut self) {
+        let is_open = |order| order > self.delivered || self.unanswered.contains_key(&order);
+        self.audit.keep_up(&self.paths, is_open);
     }
 
     fn answer(&mut self, srp: SrpId) {
@@ -111,7 +87,7 @@ impl Account {
             Message::Report(reports) => reports.into_iter().for_each(|it| self.hear_report(it)),
             Message::Error(errors) => {
                 errors.iter().filter_map(|error| error.srp_id()).for_each(|srp| self.answer(srp));
-                self.granted.clear();
+                self.audit.doubt_all();
             }
             Message::Request(requests) => {
                 for request in requests {
@@ -119,14 +95,14 @@ impl Account {
                     if self.paths.get(&id).is_some_and(|report| report.lsp.delegate) {
                         self.violations.push(format!("a request for {id}, which is delegated"));
                     }
-                    self.granted.remove(&id);
+                    self.audit.doubt(id);
                     self.requests.insert(request.rp.id, request);
                 }
             }
             Message::Notification(cancellations) => {
                 let cancelled = cancellations.iter().flat_map(|it| &it.requests);
                 cancelled.for_each(|rp| drop(self.requests.remove(&rp.id)));
-                self.granted.clear();
+                self.audit.doubt_all();
             }
             _ => {}
         }
@@ -142,10 +118,7 @@ impl Account {
         {
             return;
         }
-        let claim = self.claim_of(&report).filter(|_| !report.lsp.remove);
-        let known = [self.taken.remove(&id), self.granted.remove(&id)];
-        self.taken
-            .extend(claim.clone().filter(|_| known.contains(&claim)).map(|claim| (id, claim)));
+        self.audit.hear_report(&report);
         match report.lsp.remove {
             true => self.paths.remove(&id),
             false => self.paths.insert(id, report),
@@ -160,15 +133,21 @@ impl Account {
                     if let Some((request, ero)) =
                         self.requests.remove(&reply.rp.id).zip(reply.path())
                     {
-                        self.grant(request.lsp.as_ref().unwrap(), ero, &request.attributes);
+                        let path = (request.lsp.as_ref().unwrap(), None);
+                        self.violations.extend(self.audit.grant(path, ero, &request.attributes));
                     }
                 }
             }
             Message::Update(updates) => {
                 for update in updates {
-                    self.granted.remove(&update.lsp.plsp_id);
-                    if let Some(report) = self.paths.get(&update.lsp.plsp_id).cloned() {
-                        self.grant(&report.lsp, &update.ero, &update.attributes);
+                    self.audit.doubt(update.lsp.plsp_id);
+                    if let Some(report) = self.paths.get(&update.lsp.plsp_id) {
+                        let path = (&report.lsp, Some(update.srp.id));
+                        self.violations.extend(self.audit.grant(
+                            path,
+                            &update.ero,
+                            &update.attributes,
+                        ));
                     }
                 }
             }
@@ -176,45 +155,18 @@ impl Account {
         }
     }
 
-    fn grant(&mut self, lsp: &pcep::Lsp, ero: &Ero, attributes: &pcep::Attributes) {
-        let Some((links, bandwidth)) = self.links(ero).zip(attributes.bandwidth) else { return };
-        let tunnel = lsp.identifiers.unwrap().tunnel_id;
-        if std::mem::replace(&mut self.granted_at, Instant::now()) != Instant::now() {
-            self.granted.clear();
-        }
-        for &link in &links {
-            // The paths of one tunnel share, so only the largest of each counts.
-            let mut by_tunnel = BTreeMap::<TunnelId, Bandwidth>::new();
-            for claim in self.taken.values().chain(self.granted.values()) {
-                let held = by_tunnel.entry(claim.tunnel).or_default();
-                *held =
-                    if claim.links.contains(&link) { claim.bandwidth.max(*held) } else { *held };
-            }
-            by_tunnel.remove(&tunnel);
-            let is_new_here = self.paths.values().all(|report| {
-                report.lsp.identifiers.unwrap().tunnel_id != tunnel
-                    || self.links(&report.ero).is_some_and(|links| !links.contains(&link))
-                    || report.operational.bandwidth < Some(bandwidth)
-            });
-            let total = by_tunnel.into_values().sum::<Bandwidth>() + bandwidth;
-            if is_new_here
-                && bandwidth > Bandwidth::ZERO
-                && total > self.topology.link(link).capacity
-            {
-                self.violations.push(format!("{} overbooks {link:?} to {total}", lsp.plsp_id));
-            }
-        }
-        if attributes.lspa.as_ref().is_some_and(|lspa| lspa.priorities.hold == Priority::STRONGEST)
-        {
-            self.granted.insert(lsp.plsp_id, Claim { tunnel, links, bandwidth });
-        }
-    }
-
     /// Notes what the head-end is about to get.
     fn deliver(&mut self, message: &Message) {
+        let earlier = if self.burst.0 == Instant::now() { self.burst.1 } else { 0 };
+        self.burst = (Instant::now(), earlier + 1);
+        if earlier == ENDLESS {
+            self.violations.push("the PCE talks without end".to_owned());
+            self.is_live = false;
+        }
         match message {
             Message::Update(updates) => {
                 for update in updates {
+                    self.delivered = update.srp.id;
                     self.unanswered.insert(update.srp.id, update.lsp.plsp_id);
                     if update.ero.is_empty() && update.lsp.delegate {
                         self.torn_down.insert(update.lsp.plsp_id);
@@ -253,6 +205,7 @@ pub(super) async fn carry(account: Rc<RefCell<Account>>, head_end: Connection, p
         {
             let mut account = account.borrow_mut();
             account.is_live &= is_open;
+            account.keep_up();
             while let Some(bytes) = Frame::split(&mut up).unwrap() {
                 let message = account.read("to", &bytes);
                 account.hear_head_end(message);
