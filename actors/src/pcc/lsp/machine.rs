@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use actix::Message;
-use pcep::PlspId;
+use pcep::{ErrorCode, PlspId};
 use tokio::time::Instant;
 use units::Name;
 
@@ -167,6 +167,10 @@ impl Machine {
         for path in paths.iter_mut() {
             path.report(switchover.is_active(path), &mut step, &mut actions);
         }
+        // What is still owed is for paths that are gone, and no report can carry it.
+        actions.extend(step.answers.drain(..).filter_map(|(path, answer)| {
+            Some(Action::Pce(ToPce::Refuse(answer.to?, ErrorCode::UNKNOWN_PLSP_ID, Some(path))))
+        }));
         actions.append(&mut step.deferred);
         actions
     }

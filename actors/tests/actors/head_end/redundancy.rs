@@ -168,23 +168,38 @@ fn an_overload_with_a_duration_ends_by_itself() {
 }
 
 #[test]
-fn an_abort_answers_the_orders_of_both_pces() {
-    run(async {
-        let (mut bench, a, mut b) = both().await;
-        drop(a);
-        pass(90).await;
-        bench.hold_network();
-        b.update(7, 1, labels(&[16184, 16224])).await;
-        let mut a = bench.pce(A).await;
-        pass(5).await;
-        a.expect(&["report 1 active S", "end of sync", "report 1 active D"]).await;
-        b.expect(&["report 1 active D", "report 1 active"]).await;
+fn whatever_aborts_signalling_answers_the_orders_of_both_pces() {
+    let (withdrawn, unknown) = ("report 1 active code 1", "error 19/3 srp 1 lsp 1");
+    for (line, to_former, to_holder) in [
+        (
+            "lsp x no pce-control",
+            &["report 1 active srp 7 code 1", withdrawn][..],
+            [withdrawn, "report 1 active srp 1 code 1"],
+        ),
+        ("lsp x pce-report disable", &["report 1 removed srp 7"], ["report 1 removed", unknown]),
+        (
+            "no lsp x",
+            &["error 19/3 srp 7 lsp 1", "report 1 removed"],
+            [unknown, "report 1 removed D"],
+        ),
+    ] {
+        run(async {
+            let (mut bench, a, mut b) = both().await;
+            drop(a);
+            pass(90).await;
+            bench.hold_network();
+            b.update(7, 1, labels(&[16184, 16224])).await;
+            let mut a = bench.pce(A).await;
+            pass(5).await;
+            a.expect(&["report 1 active S", "end of sync", "report 1 active D"]).await;
+            b.expect(&["report 1 active D", "report 1 active"]).await;
 
-        a.update(1, 1, labels(&[16221, 16224])).await;
-        bench.configure("mpls lsp x no pce-control").await;
-        b.expect(&["report 1 active srp 7 code 1", "report 1 active code 1"]).await;
-        a.expect(&["report 1 active code 1", "report 1 active srp 1 code 1"]).await;
-    });
+            a.update(1, 1, labels(&[16221, 16224])).await;
+            bench.configure(&format!("mpls {line}")).await;
+            b.expect(to_former).await;
+            a.expect(&to_holder).await;
+        });
+    }
 }
 
 #[test]
