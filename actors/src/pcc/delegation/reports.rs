@@ -64,9 +64,10 @@ impl Machine {
         let Some(entry) = self.paths.get(&id) else { return };
         let Answer { to: ticket, failure } = answer;
         if !entry.is_disclosed() {
-            let had_error = failure.is_some_and(|failure| failure.pcep_error().is_some());
+            let had_error = failure.as_ref().is_some_and(|failure| failure.pcep_error().is_some());
             if let Some(before) = before {
-                self.pces.report_to_all(&before, |_| Flags { ticket, ..Flags::REMOVED });
+                let flags = |_| Flags { ticket, failure: failure.clone(), ..Flags::REMOVED };
+                self.pces.report_to_all(&before, flags);
             } else if let Some(ticket) = ticket.filter(|_| !had_error) {
                 self.pces.refuse(ticket, ErrorCode::UNKNOWN_PLSP_ID, Some(id));
             }

@@ -176,7 +176,11 @@ fn whatever_aborts_signalling_answers_the_orders_of_both_pces() {
             &["report 1 active srp 7 code 1", withdrawn][..],
             [withdrawn, "report 1 active srp 1 code 1"],
         ),
-        ("lsp x pce-report disable", &["report 1 removed srp 7"], ["report 1 removed", unknown]),
+        (
+            "lsp x pce-report disable",
+            &["report 1 removed srp 7 code 1"],
+            ["report 1 removed code 1", unknown],
+        ),
         (
             "no lsp x",
             &["error 19/3 srp 7 lsp 1", "report 1 removed"],
