@@ -88,7 +88,10 @@ impl Machine {
             return;
         }
         match verdict {
-            Verdict::Go(found) if self.still_fits(key, &found) => self.grant(now, key, &found),
+            Verdict::Go(found) if self.still_fits(key, &found) => {
+                self.note_concession(now, key, cause);
+                self.grant(now, key, &found);
+            }
             Verdict::Nowhere(why) if is_current => self.deny(now, key, cause, why.into()),
             _ => self.schedule(key, cause),
         }
@@ -132,7 +135,6 @@ impl Machine {
 
     /// Sends a path, or with none a teardown.
     pub(super) fn update(&mut self, now: Instant, key: PathKey, found: Option<&Found>) {
-        self.note_concession(now, key);
         let Some(intent) = self.paths.get(key).map(|record| &record.intent) else { return };
         let update = |srp| wire::update(srp, key.plsp_id(), intent, found);
         let order = self.peers.order(key.peer, intent.setup_type, update);
@@ -181,6 +183,7 @@ impl Machine {
         }
         if self.must_come_down(key, record, cause, &obstacle) {
             debug!("PLSP-ID {} of head-end {} is taken down", key.plsp_id(), key.peer);
+            self.note_concession(now, key, cause);
             self.update(now, key, None);
         }
         self.strand(key, obstacle);

@@ -8,7 +8,7 @@ use tokio::time::Instant;
 
 use super::dispatch::Health;
 use super::machine::Machine;
-use super::record::{LONGEST_WAIT, PathKey, Record, back_off};
+use super::record::{Cause, LONGEST_WAIT, PathKey, Record, Reported, back_off};
 
 /// The times that a sound path has lately been moved, in a group with members beyond our control.
 pub(super) struct Concessions {
@@ -29,15 +29,22 @@ impl Concessions {
 }
 
 impl Machine {
-    /// Whether a path is left where it is for now, whatever the rest of its group does.
-    pub(super) fn stands_its_ground(&self, key: PathKey, record: &Record) -> bool {
-        record.concessions.as_ref().is_some_and(|it| it.is_waiting) && self.is_sound(key, record)
+    /// Whether a path is left where it is for now. It still makes room for a member in need.
+    pub(super) fn stands_its_ground(&self, now: Instant, key: PathKey, record: &Record) -> bool {
+        record.concessions.as_ref().is_some_and(|it| it.is_waiting)
+            && self.health_of(key, record) == Health::Sound
+            && self.place_in_shared_group(record).is_some()
+            && !self.group_of(record).any(|(key, member)| self.is_in_need(now, key, member))
     }
 
-    /// Counts the update that a path is about to get, if it is a concession.
-    pub(super) fn note_concession(&mut self, now: Instant, key: PathKey) {
-        let Some(place) = self.place_in_shared_group(key) else { return };
-        if self.paths.get(key).is_some_and(|record| self.is_sound(key, record)) {
+    /// Counts the update that a path is about to get, if nothing but its group calls for it.
+    pub(super) fn note_concession(&mut self, now: Instant, key: PathKey, cause: Cause) {
+        let Some(record) = self.paths.get(key) else { return };
+        let Some(place) = self.place_in_shared_group(record) else { return };
+        if cause == Cause::Check
+            && !record.is_unborn()
+            && self.health_of(key, record) == Health::Sound
+        {
             self.paths.edit(key, |record| {
                 let recent = record.concessions.take().filter(|it| now < it.until + LONGEST_WAIT);
                 let count = recent.map_or(0, |it| it.count.saturating_add(1));
@@ -48,19 +55,37 @@ impl Machine {
         }
     }
 
-    /// How many members come before the first that we control, in an order that all PCEs share.
-    /// None if we control them all.
-    fn place_in_shared_group(&self, key: PathKey) -> Option<u32> {
-        let group = &self.paths.get(key)?.membership.as_ref()?.group;
-        let is_ours =
-            |key: &PathKey| self.paths.get(*key).is_some_and(|it| self.controls(*key, it));
-        let (ours, others): (Vec<_>, Vec<_>) =
-            self.paths.members(group).iter().copied().partition(is_ours);
-        let first = ours.into_iter().min().filter(|_| !others.is_empty())?;
-        Some(others.into_iter().filter(|other| *other < first).count() as u32)
+    /// How many members come before the first that is delegated to us, in an order that all PCEs
+    /// share. None if no other PCE can have one.
+    fn place_in_shared_group(&self, record: &Record) -> Option<u32> {
+        let ranks = |delegated: bool| {
+            let takes_part = move |it: &Reported| it.admin_up && it.delegated == delegated;
+            self.group_of(record)
+                .filter(move |(_, member)| member.reported.as_ref().is_some_and(takes_part))
+                // A head-end may reach each PCE from another address.
+                .map(|(key, member)| (member.intent.ends.map(|it| it.source), key.id, key.peer))
+        };
+        let first = ranks(true).min()?;
+        ranks(false).next().map(|_| ranks(false).filter(|other| *other < first).count() as u32)
     }
 
-    fn is_sound(&self, key: PathKey, record: &Record) -> bool {
-        self.health(record, &self.constraints(key, record)) == Health::Sound
+    /// Whether a member asks for a path, or has lost its own and we have yet to look for another.
+    fn is_in_need(&self, now: Instant, key: PathKey, member: &Record) -> bool {
+        let is_untried = member.obstacle.is_none()
+            && member.grants.is_empty()
+            && member.attempt.as_ref().is_none_or(|attempt| attempt.not_before <= now);
+        let is_broken = || matches!(self.health_of(key, member), Health::Unfit | Health::Unsettled);
+        member.is_unborn() || (self.controls(key, member) && is_untried && is_broken())
+    }
+
+    /// The members that are computed with a path, itself among them.
+    fn group_of(&self, record: &Record) -> impl Iterator<Item = (PathKey, &Record)> {
+        let keys = record.membership.as_ref().map_or(&[][..], |it| self.paths.members(&it.group));
+        let members = keys.iter().filter_map(|key| Some((*key, self.paths.get(*key)?)));
+        members.filter(|(_, it)| it.membership.as_ref().is_some_and(|it| !it.inconsistent))
+    }
+
+    fn health_of(&self, key: PathKey, record: &Record) -> Health {
+        self.health(record, &self.constraints(key, record))
     }
 }

@@ -144,7 +144,7 @@ impl Machine {
         if record.is_unborn() {
             return !self.overloaded;
         }
-        let waits = !record.grants.is_empty() || self.stands_its_ground(key, record);
+        let waits = !record.grants.is_empty() || self.stands_its_ground(now, key, record);
         if !self.controls(key, record) || (cause == Cause::Check && waits) {
             return false;
         }

@@ -3,17 +3,17 @@
 use pcep::{Association, AssociationType, Disjointness, ErrorCode, Message};
 
 use super::bench::{Bench, Path, path, route};
-use crate::support::{ip, pass, run};
+use crate::support::{ip, run};
 
-fn loose() -> Disjointness {
+pub(super) fn loose() -> Disjointness {
     Disjointness::default().with_link(true)
 }
 
-fn strict() -> Disjointness {
+pub(super) fn strict() -> Disjointness {
     loose().with_strict(true)
 }
 
-fn member(id: u32, terms: Disjointness) -> Path {
+pub(super) fn member(id: u32, terms: Disjointness) -> Path {
     let group = Association::new(AssociationType::Disjoint, 1, ip("192.0.2.1"));
     Path { associations: vec![group.with_disjointness(terms)], ..path(id, 10).sr() }
 }
@@ -204,42 +204,5 @@ fn members_that_overlap_for_want_of_any_path_are_parted_once_there_is_one() {
         };
         bench.edit("SA", |topology, _| lift(topology)).await;
         assert_eq!(route(&client.update().await.ero), "SBT");
-    });
-}
-
-#[test]
-fn member_that_another_pce_keeps_meeting_waits_longer_each_time_and_by_its_place() {
-    for (ours, theirs, first_wait) in [(1, 2, 1), (2, 1, 3)] {
-        run(async {
-            let (_bench, mut client) = Bench::with_client("").await;
-            let (ours, theirs) = (member(ours, strict()), member(theirs, strict()).kept());
-            client.tell(ours.on("SAT")).await;
-            client.tell(theirs.on("SAT")).await;
-            let mut meeting = client.obey(&ours).await;
-            for wait in [first_wait, 2 * first_wait, 4 * first_wait] {
-                client.tell(theirs.on(&meeting)).await;
-                pass(wait - 1).await;
-                let heard = client.0.drain().await;
-                assert!(!heard.iter().any(|it| matches!(it, Message::Update(_))), "{heard:?}");
-                pass(1).await;
-                meeting = client.obey(&ours).await;
-            }
-            pass(400).await;
-            client.tell(theirs.on(&meeting)).await;
-            assert_ne!(client.obey(&ours).await, meeting);
-        });
-    }
-}
-
-#[test]
-fn member_that_has_just_given_way_is_moved_at_once_if_its_path_fails() {
-    run(async {
-        let (bench, mut client) = Bench::with_client("").await;
-        let (ours, theirs) = (member(2, loose()), member(1, loose()).kept());
-        client.tell(ours.on("SAT")).await;
-        client.tell(theirs.on("SAT")).await;
-        assert_eq!(client.obey(&ours).await, "SBT");
-        bench.set_up("SB", false).await;
-        assert!(client.obey(&ours).await.starts_with("SA"));
     });
 }

@@ -10,4 +10,5 @@ mod initiated;
 mod optimise;
 mod requests;
 mod sessions;
+mod shared_groups;
 mod simulation;
