@@ -197,7 +197,7 @@ impl Machine {
                 record.is_standing()
             }
             Obstacle::Constraint(NoPath::CutShort) => false,
-            Obstacle::Constraint(_) => match self.health(record, &self.constraints(key, record)) {
+            Obstacle::Constraint(_) => match self.health_of(key, record) {
                 Health::Unsettled => false,
                 Health::Unfit => true,
                 Health::Sound | Health::Draining => cause == Cause::Evict,

@@ -71,9 +71,8 @@ impl Machine {
 
     /// Whether a member asks for a path, or has lost its own and we have yet to look for another.
     fn is_in_need(&self, now: Instant, key: PathKey, member: &Record) -> bool {
-        let is_untried = member.obstacle.is_none()
-            && member.grants.is_empty()
-            && member.attempt.as_ref().is_none_or(|attempt| attempt.not_before <= now);
+        let is_untried =
+            member.obstacle.is_none() && member.grants.is_empty() && !member.is_backing_off(now);
         let is_broken = || matches!(self.health_of(key, member), Health::Unfit | Health::Unsettled);
         member.is_unborn() || (self.controls(key, member) && is_untried && is_broken())
     }
@@ -82,10 +81,6 @@ impl Machine {
     fn group_of(&self, record: &Record) -> impl Iterator<Item = (PathKey, &Record)> {
         let keys = record.membership.as_ref().map_or(&[][..], |it| self.paths.members(&it.group));
         let members = keys.iter().filter_map(|key| Some((*key, self.paths.get(*key)?)));
-        members.filter(|(_, it)| it.membership.as_ref().is_some_and(|it| !it.inconsistent))
-    }
-
-    fn health_of(&self, key: PathKey, record: &Record) -> Health {
-        self.health(record, &self.constraints(key, record))
+        members.filter(|(_, it)| !it.is_inconsistent())
     }
 }

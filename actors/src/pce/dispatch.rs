@@ -62,7 +62,7 @@ impl Machine {
     }
 
     fn job(&mut self, now: Instant, key: PathKey, cause: Cause) -> Option<Job> {
-        if self.paths.get(key)?.membership.as_ref().is_some_and(|it| it.inconsistent) {
+        if self.paths.get(key)?.is_inconsistent() {
             self.readmit(key);
         }
         match self.paths.get(key)?.membership.clone() {
@@ -103,7 +103,7 @@ impl Machine {
         for key in keys {
             let Some(record) = self.paths.get(key) else { continue };
             let cause = match record.work {
-                _ if record.membership.as_ref().is_some_and(|it| it.inconsistent) => continue,
+                _ if record.is_inconsistent() => continue,
                 _ if key == due.0 => due.1,
                 Work::Due(cause) => cause,
                 _ => Cause::Check,
@@ -148,8 +148,7 @@ impl Machine {
         if !self.controls(key, record) || (cause == Cause::Check && waits) {
             return false;
         }
-        let too_soon = record.attempt.as_ref().is_some_and(|attempt| attempt.not_before > now);
-        if cause == Cause::Check && too_soon {
+        if cause == Cause::Check && record.is_backing_off(now) {
             self.paths.edit(key, |it| it.attempt.iter_mut().for_each(|it| it.held_back = true));
             return false;
         }
@@ -199,6 +198,10 @@ impl Machine {
     pub(super) fn constraints(&self, key: PathKey, record: &Record) -> Constraints {
         let held = self.paths.ledger.held(Tunnel::of(key, &record.intent));
         record.intent.constraints(&self.settings.profiles, self.peers.msd(key.peer)).with_held(held)
+    }
+
+    pub(super) fn health_of(&self, key: PathKey, record: &Record) -> Health {
+        self.health(record, &self.constraints(key, record))
     }
 
     pub(super) fn health(&self, record: &Record, constraints: &Constraints) -> Health {

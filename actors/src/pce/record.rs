@@ -184,6 +184,16 @@ impl Record {
         self.request.is_some() || self.to_create
     }
 
+    /// Whether its terms keep it out of the group that it names.
+    pub(super) fn is_inconsistent(&self) -> bool {
+        self.membership.as_ref().is_some_and(|membership| membership.inconsistent)
+    }
+
+    /// Whether it is too soon after an order that has not worked for another.
+    pub(super) fn is_backing_off(&self, now: Instant) -> bool {
+        self.attempt.as_ref().is_some_and(|attempt| attempt.not_before > now)
+    }
+
     pub(super) fn is_created(&self) -> bool {
         self.reported.as_ref().is_some_and(|reported| reported.created)
     }
