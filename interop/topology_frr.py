@@ -76,6 +76,19 @@ def square(lab: Lab, daemon: Callable[[int], str]) -> dict[int, Frr]:
     return {n: Frr(it, zebra=zebra(n), **{daemon.__name__: daemon(n)}) for n, it in hosts.items()}
 
 
+def reread_ospf(router: Frr) -> None:
+    """Has ospfd build its TE database anew, once it has every link in a router LSA.
+
+    FRR 8.4 forgets a TE LSA that comes before a router LSA that does not have the link yet.
+    """
+
+    def links() -> int:
+        return router.vtysh("ospfd", "show ip ospf database router").count("(point-to-point)")
+
+    wait_for(links, len(LINKS), "the links in router LSAs")
+    router.vtysh("ospfd", "configure terminal", "router ospf", "no mpls-te", "mpls-te on")
+
+
 def flat(*lines: str) -> str:
     return "".join(f"/configure router {line}\n" for line in lines)
 
@@ -154,6 +167,7 @@ def an_isis_link_that_fails_moves_a_delegated_lsp(lab: Lab) -> None:
 
 def an_ospf_link_that_fails_moves_a_locally_computed_lsp(lab: Lab) -> None:
     routers = square(lab, ospfd)
+    reread_ospf(routers[1])
     pcc = Pcepd(routers[1].host, source("ospf", routers[1]))
     expect_links(pcc, LINKS)
     expect_routers(pcc, "10.0.0.{}")
