@@ -175,10 +175,12 @@ impl Machine {
         let running = self.lsps.get(name).cloned();
         let Some(before) = running.clone().filter(|spec| blueprint.describes(&spec.identity))
         else {
-            if running.is_some_and(|spec| spec.identity.is_initiated()) {
-                warn!("deleting LSP {name:?} of a PCE: it clashes with the configuration");
+            if let Some(namesake) = running {
+                if namesake.identity.is_initiated() {
+                    warn!("deleting LSP {name:?} of a PCE: it clashes with the configuration");
+                }
+                self.remove(name, None);
             }
-            self.remove(name, None);
             let saved = self.take_saved(blueprint);
             match self.make(blueprint, &saved) {
                 Some(spec) => self.actions.push(Action::Start(spec, saved)),
