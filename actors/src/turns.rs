@@ -1,7 +1,7 @@
 //! Long work in short turns.
 //!
 //! The actors of a router share a thread, and one event can concern every LSP. So a machine
-//! decides all at once, which is quick, and its actor carries that out a few dozen at a time.
+//! only decides, which is quick, and its actor carries that out a few dozen at a time.
 //! Keepalives and operators get the thread in between, and each LSP's messages are worked off
 //! while it is still in the processor's cache.
 

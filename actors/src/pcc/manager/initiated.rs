@@ -92,6 +92,7 @@ impl Initiated {
 
 impl Machine {
     pub(super) fn create(&mut self, creation: Creation) -> Result<(), ErrorCode> {
+        self.finish_review();
         let (pce, name) =
             (creation.ticket.pce, creation.order.lsp.name.clone().unwrap_or_default());
         self.try_create(&name, creation).map_err(|Objection(code, why)| {

@@ -3,18 +3,18 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use config::{Config, Mpls};
+use config::Config;
 use pcep::PlspId;
 use rustc_hash::FxHashMap;
 use te::Topology;
 use tokio::sync::oneshot;
-use tracing::{error, warn};
+use tracing::warn;
 use units::{Name, SetupType, TunnelId};
 
-use super::auto;
 use super::ids::IdPool;
 use super::initiated::Initiated;
 use super::resolve::Blueprint;
+use super::review::Review;
 use crate::pcc::memory::{SavedLsps, SavedPath};
 use crate::pcc::messages::{Ticket, Update};
 use crate::pcc::{LspSpec, Origin, Refusal};
@@ -75,9 +75,10 @@ pub(super) struct Machine {
     pub(super) tunnel_ids: IdPool,
     pub(super) plsp_ids: IdPool,
     /// The LSPs that have been told to go, and still hold their IDs.
-    leaving: FxHashMap<TunnelId, Arc<LspSpec>>,
+    pub(super) leaving: FxHashMap<TunnelId, Arc<LspSpec>>,
     /// Whether an LSP is waiting for one of those.
-    starved: bool,
+    pub(super) starved: bool,
+    pub(super) review: Option<Review>,
     pub(super) actions: Chores<Action>,
 }
 
@@ -95,26 +96,20 @@ impl Machine {
             plsp_ids: IdPool::up_to(HIGHEST_PLSP_ID),
             leaving: FxHashMap::default(),
             starved: false,
+            review: None,
             actions: Chores::default(),
         }
     }
 
-    pub(super) fn configure(&mut self, config: Arc<Config>) {
-        let before = std::mem::replace(&mut self.config, config);
-        let same_surroundings = surroundings(&before) == surroundings(&self.config);
-        self.reconcile(before.mpls.as_ref().filter(|_| same_surroundings));
-        if !same_surroundings {
-            self.review_initiated();
-        }
-        self.finish_restoring();
+    /// All the LSPs that there should be.
+    pub(super) fn names(&mut self) -> impl ExactSizeIterator<Item = &Name> {
+        self.finish_review();
+        self.lsps.keys()
     }
 
-    pub(super) fn set_topology(&mut self, topology: Option<Arc<Topology>>) {
-        self.topology = topology;
-        let config = self.config.clone();
-        if config.mpls.as_ref().is_some_and(|mpls| !mpls.auto_lsps.is_empty()) {
-            self.reconcile(config.mpls.as_ref());
-        }
+    pub(super) fn confirm(&mut self, done: oneshot::Sender<()>) {
+        self.finish_review();
+        self.actions.push(Action::Confirm(done));
     }
 
     /// However often it changes, the LSPs are told only as fast as they can be.
@@ -133,40 +128,6 @@ impl Machine {
     pub(super) fn on_resignal_timer(&mut self, setup_type: SetupType) {
         let lsps = self.lsps.values().filter(|lsp| lsp.identity.setup_type == setup_type);
         self.actions.extend(lsps.cloned().map(Action::ResignalTimer));
-    }
-
-    /// Makes the LSPs that the configuration calls for, and removes those that it does not.
-    /// Those that are running as `known` has them need no second look.
-    fn reconcile(&mut self, known: Option<&Mpls>) {
-        let config = self.config.clone();
-        let no_lsps = BTreeMap::new();
-        let configured = config.mpls.as_ref().map_or(&no_lsps, |mpls| &mpls.lsps);
-        let automatic = auto::lsps(&config, self.topology.as_deref());
-
-        let is_wanted = |name| configured.contains_key(name) || automatic.contains_key(name);
-        let unwanted = self
-            .lsps
-            .iter()
-            .filter(|(name, spec)| !spec.identity.is_initiated() && !is_wanted(*name));
-        for name in unwanted.map(|(name, _)| name.clone()).collect::<Vec<_>>() {
-            self.remove(&name, None);
-        }
-
-        self.starved = false;
-        for (name, lsp) in configured {
-            let unchanged = known.and_then(|known| known.lsps.get(name)).is_some_and(|old| {
-                (Arc::ptr_eq(old, lsp) || old == lsp) && self.lsps.contains_key(name)
-            });
-            if !unchanged {
-                self.build(&Blueprint::configured(&config, name, lsp), None);
-            }
-        }
-        for (name, lsp) in automatic.iter().filter(|(name, _)| !configured.contains_key(*name)) {
-            self.build(&lsp.blueprint(&config, name), None);
-        }
-        if self.starved && self.leaving.is_empty() {
-            error!("some LSPs cannot be made: all {} tunnel IDs are in use", u16::MAX);
-        }
     }
 
     /// Starts or changes an LSP. `renamed` is the old and the new name of a path that goes on.
@@ -251,13 +212,6 @@ impl Machine {
         }
     }
 
-    /// Makes the LSPs that had no IDs, once all that will come free have.
-    pub(super) fn feed_the_starved(&mut self) {
-        if self.starved && self.leaving.is_empty() {
-            self.reconcile(self.config.clone().mpls.as_ref());
-        }
-    }
-
     /// Gives a path of an LSP other hops. It keeps its PLSP-ID, and so moves without a break.
     pub(super) fn update_path(
         &mut self,
@@ -265,6 +219,7 @@ impl Machine {
         path: &Name,
         new_path: &Name,
     ) -> Result<Arc<Config>, Refusal> {
+        self.finish_review();
         let no_such_lsp = || Refusal::NoSuchLsp(name.clone());
         let spec = self.lsps.get(name).ok_or_else(no_such_lsp)?;
         if spec.has_pce_option() {
@@ -294,11 +249,4 @@ impl Machine {
 
 fn take_plsp_id(pool: &mut IdPool) -> Option<PlspId> {
     PlspId::new(pool.take()?)
-}
-
-/// All of a configuration but its LSPs.
-fn surroundings(config: &Config) -> Config {
-    let mut rest = config.clone();
-    rest.mpls.iter_mut().for_each(|mpls| mpls.lsps.clear());
-    rest
 }

@@ -6,6 +6,7 @@ mod initiated;
 mod machine;
 mod resolve;
 mod restore;
+mod review;
 
 use std::collections::HashSet;
 use std::rc::Rc;
@@ -98,9 +99,12 @@ impl LspManager {
     }
 
     fn take_turn(&mut self, _: &mut Context<Self>, cx: &mut task::Context<'_>) {
-        for _ in 0..TURN {
-            let Some(action) = self.machine.actions.pop() else { return };
-            self.carry_out(action);
+        self.machine.continue_review();
+        if !self.machine.is_reviewing() {
+            for _ in 0..TURN {
+                let Some(action) = self.machine.actions.pop() else { return };
+                self.carry_out(action);
+            }
         }
         go_on(cx);
     }
@@ -185,7 +189,7 @@ impl Handler<Notice> for LspManager {
             Notice::Gone(tunnel) => self.machine.release(tunnel),
             Notice::NoPce(no_pce) => self.machine.set_no_pce(no_pce),
             Notice::ResignalTimer(setup_type) => self.machine.on_resignal_timer(setup_type),
-            Notice::Confirm(done) => self.machine.actions.push(Action::Confirm(done)),
+            Notice::Confirm(done) => self.machine.confirm(done),
         }
     }
 }
@@ -210,7 +214,7 @@ impl Handler<CountLsps> for LspManager {
     type Result = usize;
 
     fn handle(&mut self, _: CountLsps, _: &mut Context<Self>) -> usize {
-        self.machine.lsps.len()
+        self.machine.names().len()
     }
 }
 
@@ -218,7 +222,7 @@ impl Handler<ListNames> for LspManager {
     type Result = Vec<Name>;
 
     fn handle(&mut self, _: ListNames, _: &mut Context<Self>) -> Self::Result {
-        self.machine.lsps.keys().cloned().collect()
+        self.machine.names().cloned().collect()
     }
 }
 
@@ -226,6 +230,7 @@ impl Handler<Find> for LspManager {
     type Result = Vec<Arc<Addr<Lsp>>>;
 
     fn handle(&mut self, Find(names): Find, _: &mut Context<Self>) -> Self::Result {
+        names.iter().for_each(|name| self.machine.review_ahead(name));
         let wanted: HashSet<_> = names.iter().collect();
         let is_urgent = |action: &mut Action| action.lsp().is_some_and(|it| wanted.contains(it));
         for action in self.machine.actions.take_urgent(is_urgent) {

@@ -1,5 +1,7 @@
 //! Events that concern more LSPs than one turn takes.
 
+use std::sync::Arc;
+
 use actors::session::Role;
 use pcep::{Message, Notice, Notification};
 use units::Bandwidth;
@@ -25,12 +27,56 @@ fn an_lsp_that_is_asked_for_does_not_wait_for_the_others_to_start() {
     run(async {
         let bench = Bench::start("").await;
         bench.head_end.configure(in_full(&many("sr-te", &[LOCAL]))).await.unwrap();
-        assert_eq!(bench.head_end.lsp_names().await.len(), MANY);
-        assert_eq!(bench.lsp(LAST).await.paths.len(), 1);
+        let early = bench.lsp(LAST).await;
+        assert!(usize::from(early.spec.identity.tunnel_id.0) < MANY, "it was made last");
         let started = bench.metric("pcepd_paths", &[]);
         assert!(started < MANY as f64 / 2.0, "{started}");
         settle().await;
         assert_eq!(established(&bench), MANY);
+        assert_eq!(bench.lsp(LAST).await.spec, early.spec);
+    });
+}
+
+#[test]
+fn a_list_that_follows_a_configuration_at_once_has_all_its_lsps() {
+    run(async {
+        let bench = Bench::start("").await;
+        bench.head_end.configure(in_full(&many("sr-te", &[LOCAL]))).await.unwrap();
+        assert_eq!(bench.head_end.lsp_count().await.unwrap(), MANY);
+        bench.head_end.configure(in_full(&(many("", &[LOCAL]) + &lsp("y", &[])))).await.unwrap();
+        assert_eq!(bench.head_end.lsp_names().await.len(), MANY + 1);
+    });
+}
+
+#[test]
+fn a_pce_cannot_take_the_name_of_an_lsp_that_has_just_been_configured() {
+    run(async {
+        let (bench, mut pce) = Bench::with_pce(TEMPLATES).await;
+        let config = in_full(&[TEMPLATES, &many("sr-te", &[])].concat());
+        bench.head_end.configure(config).await.unwrap();
+        pce.send(create(1, LAST)).await;
+        pce.expect(&["error 23/1 srp 1"]).await;
+    });
+}
+
+#[test]
+fn lsps_that_replace_a_full_house_get_its_tunnel_ids_as_they_come_free() {
+    const FULL: usize = u16::MAX as usize;
+    let numbered = |numbers: std::ops::Range<usize>| {
+        let mut config = in_full("mpls lsp x to 192.168.48.224");
+        let lsps = &mut Arc::make_mut(&mut config).mpls.as_mut().unwrap().lsps;
+        let (_, lsp) = lsps.pop_first().unwrap();
+        lsps.extend(numbers.map(|n| (format!("x{n:05}").as_str().into(), lsp.clone())));
+        config
+    };
+    run(async {
+        let bench = Bench::start("").await;
+        bench.head_end.configure(numbered(0..FULL)).await.unwrap();
+        bench.head_end.configure(numbered(MANY..MANY + FULL)).await.unwrap();
+        settle().await;
+        assert_eq!(bench.head_end.lsp_count().await.unwrap(), FULL);
+        let last = bench.lsp(&format!("x{}", MANY + FULL - 1)).await;
+        assert!(usize::from(last.spec.identity.tunnel_id.0) <= MANY);
     });
 }
 
