@@ -126,6 +126,7 @@ impl Machine {
     }
 
     pub(super) fn on_resignal_timer(&mut self, setup_type: SetupType) {
+        self.finish_review();
         let lsps = self.lsps.values().filter(|lsp| lsp.identity.setup_type == setup_type);
         self.actions.extend(lsps.cloned().map(Action::ResignalTimer));
     }

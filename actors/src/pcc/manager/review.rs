@@ -45,7 +45,7 @@ impl Machine {
             self.remove_unwanted();
             // A review that is under way makes the automatic LSPs when it ends.
             if !self.is_reviewing() {
-                self.begin_review(self.config.clone());
+                self.conclude_review();
             }
         }
     }
@@ -95,12 +95,17 @@ impl Machine {
 
     /// Decides now what becomes of the LSP of this name.
     pub(super) fn review_ahead(&mut self, name: &Name) {
-        if self.is_reviewing() {
-            let config = self.config.clone();
-            match configured(&config).get(name) {
-                Some(lsp) => self.build(&Blueprint::configured(&config, name, lsp), None),
-                None => self.finish_review(),
-            }
+        if !self.is_reviewing() {
+            return;
+        }
+        let config = self.config.clone();
+        let lsp = configured(&config).get(name);
+        if let Some(lsp) = lsp {
+            self.build(&Blueprint::configured(&config, name, lsp), None);
+        }
+        // Only the end makes automatic and restored LSPs, and frees the IDs of the last run.
+        if lsp.is_none() || self.starved {
+            self.finish_review();
         }
     }
 

@@ -112,15 +112,27 @@ impl Bench {
     }
 
     pub(crate) async fn start_on(topology: Option<Topology>, lines: &str) -> Self {
-        Self::assemble(topology, None, lines).await
+        Self::assemble(topology, None).with(lines).await
     }
 
     /// Starts with what an earlier head-end left in `directory`.
     pub(crate) async fn remembering(directory: &Path, lines: &str) -> Self {
-        Self::assemble(Some(reno_atlanta()), Some(directory), lines).await
+        Self::unconfigured(directory).with(lines).await
     }
 
-    async fn assemble(topology: Option<Topology>, directory: Option<&Path>, lines: &str) -> Self {
+    /// The same, before its first configuration.
+    pub(crate) fn unconfigured(directory: &Path) -> Self {
+        Self::assemble(Some(reno_atlanta()), Some(directory))
+    }
+
+    async fn with(mut self, lines: &str) -> Self {
+        self.config = in_full(lines);
+        self.head_end.configure(self.config.clone()).await.unwrap();
+        settle().await;
+        self
+    }
+
+    fn assemble(topology: Option<Topology>, directory: Option<&Path>) -> Self {
         let (ted, metrics, switchboard) =
             (Ted::new(topology), Metrics::default(), Switchboard::default());
         let network = SimNetwork::new(ted.clone()).start();
@@ -132,9 +144,7 @@ impl Bench {
         surroundings.memory = directory.map(|directory| {
             Memory::read(&Store::open(directory, Workers::inline(), &metrics).unwrap()).unwrap()
         });
-        let (head_end, config) = (HeadEnd::start(surroundings), in_full(lines));
-        head_end.configure(config.clone()).await.unwrap();
-        settle().await;
+        let (head_end, config) = (HeadEnd::start(surroundings), Arc::default());
         Self { head_end, switchboard, network, config, metrics, ted, tap, calls: HashMap::new() }
     }
 

@@ -1,9 +1,12 @@
 //! Events that concern more LSPs than one turn takes.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use actors::session::Role;
+use config::Config;
 use pcep::{Message, Notice, Notification};
+use tempfile::TempDir;
 use units::Bandwidth;
 
 use super::bench::{A, B, Bench, COMPUTED, CONTROLLED, LOCAL, SECOND_PCE, in_full, lsp};
@@ -13,9 +16,20 @@ use crate::support::{ip, pass, run, settle};
 
 const MANY: usize = 1200;
 const LAST: &str = "x1199";
+/// As many LSPs as there are tunnel IDs.
+const FULL: usize = u16::MAX as usize;
 
 fn many(kind: &str, settings: &[&str]) -> String {
     (0..MANY).map(|n| lsp(&format!("x{n:04} {kind}"), settings)).collect()
+}
+
+/// An LSP for each number, without the wait for so many lines to be parsed.
+fn numbered(numbers: Range<usize>) -> Arc<Config> {
+    let mut config = in_full(&lsp("x sr-te", &[LOCAL]));
+    let lsps = &mut Arc::make_mut(&mut config).mpls.as_mut().unwrap().lsps;
+    let (_, lsp) = lsps.pop_first().unwrap();
+    lsps.extend(numbers.map(|n| (format!("x{n:05}").as_str().into(), lsp.clone())));
+    config
 }
 
 fn established(bench: &Bench) -> usize {
@@ -61,20 +75,28 @@ fn a_pce_cannot_take_the_name_of_an_lsp_that_has_just_been_configured() {
 
 #[test]
 fn lsps_that_replace_a_full_house_get_its_tunnel_ids_as_they_come_free() {
-    const FULL: usize = u16::MAX as usize;
-    let numbered = |numbers: std::ops::Range<usize>| {
-        let mut config = in_full("mpls lsp x to 192.168.48.224");
-        let lsps = &mut Arc::make_mut(&mut config).mpls.as_mut().unwrap().lsps;
-        let (_, lsp) = lsps.pop_first().unwrap();
-        lsps.extend(numbers.map(|n| (format!("x{n:05}").as_str().into(), lsp.clone())));
-        config
-    };
     run(async {
         let bench = Bench::start("").await;
         bench.head_end.configure(numbered(0..FULL)).await.unwrap();
         bench.head_end.configure(numbered(MANY..MANY + FULL)).await.unwrap();
         settle().await;
         assert_eq!(bench.head_end.lsp_count().await.unwrap(), FULL);
+        let last = bench.lsp(&format!("x{}", MANY + FULL - 1)).await;
+        assert!(usize::from(last.spec.identity.tunnel_id.0) <= MANY);
+    });
+}
+
+#[test]
+fn an_lsp_that_is_asked_for_gets_an_id_that_the_last_run_has_left() {
+    let directory = TempDir::new().unwrap();
+    run(async {
+        let bench = Bench::unconfigured(directory.path());
+        bench.head_end.configure(numbered(0..FULL)).await.unwrap();
+        settle().await;
+    });
+    run(async {
+        let bench = Bench::unconfigured(directory.path());
+        bench.head_end.configure(numbered(MANY..MANY + FULL)).await.unwrap();
         let last = bench.lsp(&format!("x{}", MANY + FULL - 1)).await;
         assert!(usize::from(last.spec.identity.tunnel_id.0) <= MANY);
     });
