@@ -53,9 +53,10 @@ def against_frr(host: Host, _: Path) -> None:
     """Start to delegated, memory per LSP, and CPU per update, at 1,000 SR-TE LSPs"""
     Frr(host)
     theirs = costs(lambda lsps: frr(host, lsps), FEW, FRR_BURST, sr=True)
-    mine = costs(lambda lsps: ours(host, lsps, sr=True), FEW, FRR_BURST, sr=True)
+    runs = [costs(lambda n: ours(host, n, sr=True), FEW, FRR_BURST, sr=True) for _ in range(RUNS)]
+    mine = medians(runs)
     row("FRR pathd", spell(*theirs))
-    row("pcepd", spell(*mine))
+    row("pcepd, the median of five runs", spell(*mine))
     ratios = [a / b for a, b in zip(theirs, mine, strict=True)]
     row("FRR's over ours", "{:6.0f} x  {:5.1f} x   {:6.1f} x".format(*ratios))
 
