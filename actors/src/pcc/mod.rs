@@ -265,7 +265,7 @@ impl HeadEnd {
 
     /// Whether each of its actors still answers.
     pub async fn is_alive(&self) -> bool {
-        let answers = self.status().await.is_ok() && self.manager.send(Find(vec![])).await.is_ok();
+        let answers = self.status().await.is_ok() && self.manager.send(Notice::Ping).await.is_ok();
         answers && self.coordinator.connected()
     }
 

@@ -50,6 +50,8 @@ pub(super) enum Notice {
     ResignalTimer(SetupType),
     /// Asks for word when all that has been decided so far is carried out.
     Confirm(oneshot::Sender<()>),
+    /// Shows that the manager still answers, and costs it nothing.
+    Ping,
 }
 
 /// `tools perform router mpls update-path`. It gives the configuration that results.
@@ -190,6 +192,7 @@ impl Handler<Notice> for LspManager {
             Notice::NoPce(no_pce) => self.machine.set_no_pce(no_pce),
             Notice::ResignalTimer(setup_type) => self.machine.on_resignal_timer(setup_type),
             Notice::Confirm(done) => self.machine.confirm(done),
+            Notice::Ping => {}
         }
     }
 }

@@ -13,7 +13,7 @@ use te::Topology;
 use tracing::error;
 use units::Name;
 
-use super::auto;
+use super::auto::{self, Automatic};
 use super::machine::Machine;
 use super::resolve::Blueprint;
 
@@ -31,7 +31,7 @@ impl Machine {
     pub(super) fn configure(&mut self, config: Arc<Config>) {
         self.finish_review();
         let mut known = std::mem::replace(&mut self.config, config);
-        self.remove_unwanted();
+        self.remove_unwanted(&self.automatic());
         if surroundings(&known) != surroundings(&self.config) {
             self.review_initiated();
             known = Arc::default();
@@ -42,10 +42,11 @@ impl Machine {
     pub(super) fn set_topology(&mut self, topology: Option<Arc<Topology>>) {
         self.topology = topology;
         if self.config.mpls.as_ref().is_some_and(|mpls| !mpls.auto_lsps.is_empty()) {
-            self.remove_unwanted();
+            let automatic = self.automatic();
+            self.remove_unwanted(&automatic);
             // A review that is under way makes the automatic LSPs when it ends.
             if !self.is_reviewing() {
-                self.conclude_review();
+                self.conclude_review(&automatic);
             }
         }
     }
@@ -83,7 +84,7 @@ impl Machine {
             Some((next, _)) => {
                 self.review = Some(Review { known, rest: Bound::Included(next.clone()) });
             }
-            None => self.conclude_review(),
+            None => self.conclude_review(&self.automatic()),
         }
     }
 
@@ -110,9 +111,9 @@ impl Machine {
     }
 
     /// Automatic and restored LSPs get the names and IDs that the configured ones have left.
-    fn conclude_review(&mut self) {
+    fn conclude_review(&mut self, automatic: &BTreeMap<Name, Automatic>) {
         let config = self.config.clone();
-        for (name, lsp) in &auto::lsps(&config, self.topology.as_deref()) {
+        for (name, lsp) in automatic {
             if !configured(&config).contains_key(name) {
                 self.build(&lsp.blueprint(&config, name), None);
             }
@@ -123,8 +124,11 @@ impl Machine {
         self.finish_restoring();
     }
 
-    fn remove_unwanted(&mut self) {
-        let automatic = auto::lsps(&self.config, self.topology.as_deref());
+    fn automatic(&self) -> BTreeMap<Name, Automatic> {
+        auto::lsps(&self.config, self.topology.as_deref())
+    }
+
+    fn remove_unwanted(&mut self, automatic: &BTreeMap<Name, Automatic>) {
         let is_wanted =
             |name| configured(&self.config).contains_key(name) || automatic.contains_key(name);
         let unwanted = self

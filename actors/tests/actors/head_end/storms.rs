@@ -42,6 +42,7 @@ fn an_lsp_that_is_asked_for_does_not_wait_for_the_others_to_start() {
         let bench = Bench::start("").await;
         bench.head_end.configure(in_full(&many("sr-te", &[LOCAL]))).await.unwrap();
         let early = bench.lsp(LAST).await;
+        assert_eq!(early.paths.len(), 1);
         assert!(usize::from(early.spec.identity.tunnel_id.0) < MANY, "it was made last");
         let started = bench.metric("pcepd_paths", &[]);
         assert!(started < MANY as f64 / 2.0, "{started}");
